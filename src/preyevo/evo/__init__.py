@@ -1,0 +1,1 @@
+"""The search: genomes, fitness, algorithms, executors and the run folder."""

@@ -1,0 +1,1 @@
+"""What a person runs: commands, studies, replays and reports."""

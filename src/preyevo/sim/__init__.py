@@ -1,0 +1,1 @@
+"""The world: arenas, prey, predators, episodes, trajectories and their analysis."""
