@@ -1,12 +1,13 @@
 """Settings are declared once, as fields of a `Section`. Validation and the manual read them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, Self, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from preyevo.common.errors import InputError, suggest
 
+Length = Annotated[float, Field(ge=1e-6, le=1e6)]  # for the items of a list
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 

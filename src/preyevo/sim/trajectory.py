@@ -37,7 +37,7 @@ class Hunt:
         eating: (frames, predators), true from a kill until the last step spent on the meal.
         kills: records of type `KILL`, in order. A victim is present in the frame of its death.
         range, view: the radius and the whole angle (radians) of a predator's field.
-        sectors, rings: how the field is cut into areas, of equal angles and equal widths.
+        sectors, rings: the number of its equal sectors, and the outer radius of each ring.
         confusable, crowd_limit: whether it is confused by a crowdedness above the limit.
     """
 
@@ -49,7 +49,7 @@ class Hunt:
     range: float
     view: float
     sectors: int
-    rings: int
+    rings: tuple[float, ...]
     confusable: bool
     crowd_limit: int
 

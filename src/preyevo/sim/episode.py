@@ -1,0 +1,204 @@
+"""Playing an episode, for its score or for its trajectory."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from preyevo.common.errors import InputError
+from preyevo.sim import loop, predator
+from preyevo.sim.chance import stream
+from preyevo.sim.jit import compiled
+from preyevo.sim.records import RNG, TABLE, address, record, record_type
+from preyevo.sim.scenario import Scenario
+from preyevo.sim.school import HEADING, ID, KIND, LENGTH, PITCH, TRAITS, new_table
+from preyevo.sim.trajectory import KILL, Hunt, Trajectory
+
+MAX_RECORDED = 20_000_000  # frames × animals
+_PAIRS_A_CALL = 100_000_000  # so that Python sees Ctrl-C between calls
+
+
+class Score(NamedTuple):
+    """How an episode ended.
+
+    Attributes:
+        prey, survivors, colliding: the prey at the start, at the end, and then in collision.
+        survival_time: the mean time that a prey lived, as a share of the episode.
+        prey_steps: living prey, summed over the steps.
+        seconds: the time spent simulating, without compilation.
+    """
+
+    prey: int
+    survivors: int
+    colliding: int
+    survival_time: float
+    prey_steps: int
+    seconds: float
+
+
+class Episode:
+    """An episode under way. `school` and `hunters` are its tables, to read or change."""
+
+    def __init__(self, scenario: Scenario, seed: int, *, detailed: bool = False) -> None:
+        self.scenario = scenario
+        prey = scenario.prey
+        self._kernel, self._model, self._records = _prepare(scenario)
+        self.counters = np.zeros(loop.COUNTERS, np.int64)
+        self.counters[loop.ALIVE] = prey.count
+        self.school = new_table(TRAITS + prey.traits, prey.count)
+        self.work = new_table(prey.work_rows(), prey.count)
+        self.hunters = new_table(predator.ROWS, scenario.predator.count)
+        self._kills = np.full((prey.count, len(KILL)), np.nan)
+        scratch = new_table(predator.SCRATCH_ROWS, prey.count).view(np.int32)
+        self._state = (stream(seed), self.school, self.work, self.hunters, scratch, self._kills)
+        self._detailed, self._seconds = detailed, 0.0
+        self._run(0)
+
+    def _run(self, until: int) -> None:
+        started = time.perf_counter()
+        world, hunter, _ = self._records
+        self._kernel(until, self.counters, self._model, world, hunter, *self._state, self._detailed)
+        self._seconds += time.perf_counter() - started
+
+    def advance(self, steps: int) -> None:
+        """Play some more steps, or as many as are left."""
+        goal = self.step + steps
+        while self.step < goal and not self.done:
+            self._run(min(goal, self.step + max(1, _PAIRS_A_CALL // (self.alive + 30) ** 2)))
+
+    @property
+    def step(self) -> int:
+        return int(self.counters[loop.STEP])
+
+    @property
+    def alive(self) -> int:
+        return int(self.counters[loop.ALIVE])
+
+    @property
+    def done(self) -> bool:
+        return bool(self.counters[loop.DONE])
+
+    @property
+    def kills(self) -> np.ndarray:
+        """The kills so far, as records of type `KILL`."""
+        return np.array(list(map(tuple, self._kills[: len(self._kills) - self.alive])), KILL)
+
+    def score(self) -> Score:
+        count, counters = self.scenario.prey.count, self.counters.tolist()
+        lived = counters[loop.CLOCK_PREY_STEPS] / (count * self.scenario.world.steps)
+        colliding, prey_steps = counters[loop.COLLIDING], counters[loop.PREY_STEPS]
+        return Score(count, self.alive, colliding, lived, prey_steps, self._seconds)
+
+
+@lru_cache(maxsize=64)
+def _prepare(scenario: Scenario) -> tuple[Callable[..., None], np.ndarray, tuple[np.void, ...]]:
+    """The compiled loop, the model's addresses, and the records of world, predator and prey."""
+    prey = scenario.prey
+    world, hunter = scenario.world.record(prey.axes()), scenario.predator.record(scenario.world)
+    parameters = record(prey.constants(scenario.world))
+    kernels = [address(each, parameters.dtype, world.dtype) for each in (prey.start, prey.step)]
+    model = np.array([*kernels, parameters.base.ctypes.data], np.int64)  # type: ignore[attr-defined]
+    integers, records = types.int64[::1], (record_type(world.dtype), record_type(hunter.dtype))
+    state = (RNG, TABLE, TABLE, TABLE, types.int32[:, ::1], TABLE)
+    signature = (types.int64, integers, integers, *records, *state, types.boolean)
+    return compiled(loop.advance, signature).entry_point, model, (world, hunter, parameters)
+
+
+def longest(scenario: Scenario) -> int:
+    """The most steps that an episode can take."""
+    world, hunter = scenario.world, scenario.predator
+    meals = scenario.prey.count if hunter.count and hunter.stops_clock else 0
+    return world.steps + meals * world.steps_in(hunter.handling_time)
+
+
+def play(scenario: Scenario, seed: int) -> Score:
+    """Play an episode without recording it."""
+    episode = Episode(scenario, seed)
+    episode.advance(longest(scenario))
+    return episode.score()
+
+
+def simulate(
+    scenario: Scenario,
+    seed: int,
+    *,
+    every: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Trajectory:
+    """Record the very episode that `play` scores, up to its end or the last prey's death.
+
+    One step in `every` is kept: by default all, or as many as fit in `MAX_RECORDED` positions.
+    """
+    world, prey, hunter = scenario.world, scenario.prey, scenario.predator
+    steps, animals = longest(scenario), prey.count + hunter.count
+    fitting = math.ceil(steps / (MAX_RECORDED // animals - 1))
+    if every is not None and every < fitting:
+        raise InputError(
+            f"every = {every} would record over {MAX_RECORDED:,} positions. Use {fitting} or more."
+        )
+    every = every or fitting
+    episode = Episode(scenario, seed, detailed=True)
+    first = episode.school[:, : prey.count].copy()
+    poses = np.empty((steps // every + 1, PITCH + 1, prey.count))
+    hunts = np.empty((len(poses), predator.ROWS, hunter.count))
+    frames, shown = 0, prey.count
+    while episode.step == frames * every:
+        # The victims of this step lie just past the living, where they died.
+        poses[frames] = np.nan
+        poses[frames][:, episode.school[ID, :shown].astype(int)] = episode.school[: PITCH + 1, :shown]
+        hunts[frames] = episode.hunters[:, : hunter.count]
+        frames += 1
+        episode.advance(every - 1)
+        shown = episode.alive
+        episode.advance(1)
+        if progress:
+            progress(int(episode.counters[loop.CLOCK]), world.steps)
+    position, heading = _vectors(poses[:frames], prey.axes())
+    return Trajectory(
+        position,
+        1 / (world.dt * every),
+        heading=heading,
+        arena=world.arena,
+        size=None if world.arena == "plane" else world.size,
+        unit="m",
+        body_length=first[LENGTH] if first[LENGTH].any() else None,
+        kind=first[KIND].astype(int) if first[KIND].any() else None,
+        spots=prey.discs(),
+        hunt=_hunt(episode, hunts[:frames], every) if hunter.count else None,
+        notes=(f"One step in {every} was recorded.",) if every > 1 else (),
+    )
+
+
+def _vectors(poses: np.ndarray, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
+    """Positions and unit headings (frames, animals, dimensions) from (frames, rows, animals)."""
+    heading = [np.cos(poses[:, HEADING]), np.sin(poses[:, HEADING])]
+    if dimensions == 3:
+        heading = [axis * np.cos(poses[:, PITCH]) for axis in heading] + [np.sin(poses[:, PITCH])]
+    return poses[:, :dimensions].transpose(0, 2, 1).copy(), np.stack(heading, axis=2)
+
+
+def _hunt(episode: Episode, hunts: np.ndarray, every: int) -> Hunt:
+    world, hunter, kills = episode.scenario.world, episode.scenario.predator, episode.kills
+    position, heading = _vectors(hunts, episode.scenario.prey.axes())
+    eating = np.zeros((len(hunts), hunter.count), bool)
+    for kill in kills:
+        step = world.steps_in(kill["time"])
+        last = step + world.steps_in(hunter.handling_time)
+        eating[-(-step // every) : last // every + 1, kill["predator"]] = True
+    return Hunt(
+        position=position,
+        heading=heading,
+        target=hunts[:, ID].astype(int),
+        eating=eating,
+        kills=kills,
+        range=hunter.range,
+        view=math.radians(360 - hunter.blind_angle),
+        sectors=hunter.sectors,
+        rings=hunter.rings,
+        confusable=hunter.confusable,
+        crowd_limit=hunter.crowd_limit,
+    )

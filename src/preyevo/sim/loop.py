@@ -1,0 +1,94 @@
+"""The one episode loop: the prey move, then each predator acts."""
+
+import numpy as np
+
+from preyevo.sim.jit import lean
+from preyevo.sim.predator import CHASED, EATING, hunt
+from preyevo.sim.records import call
+from preyevo.sim.school import ID, Record, X, Y, Z, nearest_distance
+from preyevo.sim.world import confine, scatter
+
+# The episode's counters. CLOCK counts the steps that go toward world.duration.
+ALIVE, STEP, CLOCK, PREY_STEPS, CLOCK_PREY_STEPS, COLLIDING, DONE, COUNTERS = range(8)
+# Addresses: of the model's two kernels, and of its record.
+START, MOVE, PARAMETERS = range(3)
+
+
+@lean
+def advance(
+    until: int,
+    counters: np.ndarray,
+    model: np.ndarray,
+    world: Record,
+    p: Record,
+    rng: np.ndarray,
+    school: np.ndarray,
+    work: np.ndarray,
+    hunters: np.ndarray,
+    scratch: np.ndarray,
+    kills: np.ndarray,
+    detailed: bool,
+) -> None:
+    """Run up to the step `until`, or to the end. The first call, with 0, sets the scene.
+
+    `kills` has a row for each prey, laid out like `trajectory.KILL`. The distances to neighbours in
+    it cost as much as a step, so they are filled in only if `detailed`. After a step, a predator's
+    ID row holds the ID of the prey that it chased, or -1.
+    """
+    n = counters[ALIVE]
+    if until == 0:
+        scatter(school, n, world, rng)
+        scatter(hunters, p.count, world, rng)
+        for k in range(p.count):
+            hunters[CHASED, k] = hunters[ID, k] = -1
+        call(model[START], school, n, model[PARAMETERS], world, rng, work)
+        confine(school, n, world)
+    while counters[STEP] < until and not counters[DONE]:
+        counters[STEP] += 1
+        counters[PREY_STEPS] += n
+        call(model[MOVE], school, n, model[PARAMETERS], world, rng, work)
+        confine(school, n, world)
+        eating, before = False, n
+        for k in range(p.count):
+            eating |= hunters[EATING, k] > 0
+            victim = hunt(hunters, k, school, n, p, world, rng, scratch)
+            chased = int(hunters[CHASED, k])
+            hunters[ID, k] = school[ID, chased] if chased >= 0 else -1
+            if victim >= 0:
+                kill = kills[len(kills) - n]
+                kill[0], kill[1], kill[2] = counters[STEP] * world.dt, school[ID, victim], k
+                kill[3], kill[4], kill[5] = school[X, victim], school[Y, victim], school[Z, victim]
+                if detailed and n > 1:
+                    kill[6], kill[7] = _solitude(school, n, victim, world)
+                n -= 1
+                _remove(school, n, victim, hunters, p.count)
+        if world.period:
+            confine(hunters, p.count, world)
+        if not (eating and p.stops_clock):
+            counters[CLOCK] += 1
+            counters[CLOCK_PREY_STEPS] += before
+        if n == 0 or counters[CLOCK] == world.steps:
+            counters[DONE] = 1
+            for i in range(n):
+                counters[COLLIDING] += nearest_distance(school, n, i, world) < world.collision_distance
+    counters[ALIVE] = n
+
+
+@lean
+def _solitude(school: np.ndarray, n: int, victim: int, world: Record) -> tuple[float, float]:
+    total = 0.0
+    for i in range(n):
+        total += nearest_distance(school, n, i, world)
+    return nearest_distance(school, n, victim, world), total / n
+
+
+@lean
+def _remove(school: np.ndarray, last: int, victim: int, hunters: np.ndarray, count: int) -> None:
+    """Swap the victim with the last living prey."""
+    for row in range(len(school)):
+        school[row, victim], school[row, last] = school[row, last], school[row, victim]
+    for k in range(count):
+        if hunters[CHASED, k] == victim:
+            hunters[CHASED, k] = -1
+        elif hunters[CHASED, k] == last:
+            hunters[CHASED, k] = victim

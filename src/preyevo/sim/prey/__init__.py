@@ -1,0 +1,18 @@
+"""Prey models, one file each."""
+
+from preyevo.common.registry import Registry
+from preyevo.sim.prey.base import Prey
+
+MODELS: Registry[type[Prey]] = Registry(
+    "prey model",
+    __name__,
+    {
+        "neural": "neural:Neural",
+    },
+)
+
+
+def register_prey(model: type[Prey]) -> type[Prey]:
+    """Make a model known, under the default of its `model` setting. Works as a decorator."""
+    MODELS.add(model.model_fields["model"].default, model)
+    return model

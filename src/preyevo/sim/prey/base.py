@@ -1,0 +1,90 @@
+"""What every prey model has."""
+
+from typing import Any, ClassVar, get_args
+
+import numpy as np
+
+from preyevo.common.section import Section, setting
+from preyevo.sim.jit import lean
+from preyevo.sim.school import Record
+from preyevo.sim.world import World
+
+MAX_PREY = 10_000
+
+
+def model_name(name: str) -> Any:
+    """Declare a model's `model` setting."""
+    return setting(name, "The prey model.")
+
+
+def prey_count(default: int) -> Any:
+    """Declare a model's `count` setting, with its own default."""
+    return setting(default, "The number of prey.", ge=1, le=MAX_PREY)
+
+
+class Prey(Section):
+    """A prey model: its settings, and a kernel that moves the school by one step.
+
+    Both kernels take `(school, n, p, world, rng, work)` and change `school` in place:
+        school, n: the table of `preyevo.sim.school`, and the number of living prey in it.
+        p: what `constants` returns, as a record.
+        world: see `World.record`.
+        rng: the episode's stream, for `preyevo.sim.chance`.
+        work: `work_rows` rows as wide as `school`, zero at first and kept between steps.
+    After each, the episode brings back the prey that have left the arena.
+    """
+
+    model: str = model_name("")
+    count: int = prey_count(100)
+
+    #: The model's own defaults for the `world` and `predator` tables.
+    defaults: ClassVar[dict[str, dict[str, Any]]] = {}
+    #: The settings that evolve unless the user lists others, with their bounds.
+    genes: ClassVar[dict[str, tuple[float, float]]] = {}
+    #: How many rows of the school, from TRAITS on, hold the model's own state for each animal.
+    traits: ClassVar[int] = 0
+
+    @staticmethod
+    @lean
+    def start(
+        school: np.ndarray, n: int, p: Record, world: Record, rng: np.ndarray, work: np.ndarray
+    ) -> None:
+        """Prepare the school, which has been scattered over the starting square."""
+
+    @staticmethod
+    def step(
+        school: np.ndarray, n: int, p: Record, world: Record, rng: np.ndarray, work: np.ndarray
+    ) -> None:
+        """Steer and move every prey."""
+        raise NotImplementedError
+
+    def constants(self, world: World) -> dict[str, Any]:
+        """The numbers and arrays that the kernels read. A choice among words becomes its index.
+
+        The kernels are compiled once for each set of names, types and array shapes.
+        """
+        values = {}
+        for key, field in type(self).model_fields.items():
+            value = getattr(self, key)
+            if key != "model":
+                choices = get_args(field.annotation)
+                values[key] = choices.index(value) if isinstance(value, str) else value
+        return values
+
+    def gene_values(self, key: str) -> Any:
+        """The present value of a setting that is to evolve: a number, or a tuple of them."""
+        return getattr(self, key)
+
+    def check(self, world: World) -> None:
+        """Raise `InputError` if these settings make no sense in a world."""
+
+    def work_rows(self) -> int:
+        return 0
+
+    def axes(self) -> int:
+        """The number of dimensions in which the prey swim."""
+        return 2
+
+    def discs(self) -> np.ndarray | None:
+        """The spots that hang over the tank, as rows of x, y and radius."""
+        return None

@@ -1,0 +1,59 @@
+"""The state of a group: a float64 table with a row for each field and a column for each animal.
+
+The living fill the first `n` columns, in no fixed order. HEADING is the angle from the x axis,
+left positive, and PITCH the angle above the plane, both in radians. Z and PITCH stay 0 in two
+dimensions. ID is the animal's index in the trajectory. KIND and LENGTH (of the body) are 0 unless a
+model sets them. A model's own rows start at TRAITS.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from preyevo.sim.jit import lean
+from preyevo.sim.lanes import WIDTH, lane_numbers, least, load, reinterpret, spread, sqrt, where
+from preyevo.sim.maths import sincos, wrap
+
+X, Y, Z, HEADING, PITCH, SPEED, ID, KIND, LENGTH, TRAITS = range(10)
+Record = Any  # a section's numbers, read as attributes
+
+
+def new_table(rows: int, animals: int) -> np.ndarray:
+    """Zeros, with rows that start on cache lines and have room for the widest lanes to overhang."""
+    columns = -(-animals // 16) * 16 + 16
+    raw = np.zeros(rows * columns + 8)
+    skip = -raw.ctypes.data % 64 // 8
+    return raw[skip : skip + rows * columns].reshape(rows, columns)
+
+
+@lean
+def offset(school: np.ndarray, i: int, j: int, world: Record) -> tuple[float, float]:
+    """The way from animal i to animal j in the plane, the short way round on a torus."""
+    dx, dy = school[X, j] - school[X, i], school[Y, j] - school[Y, i]
+    return wrap(dx, world.period), wrap(dy, world.period)
+
+
+@lean
+def swim(school: np.ndarray, i: int, distance: float) -> None:
+    """Move animal i along its heading."""
+    sine, cosine = sincos(school[HEADING, i])
+    if school[PITCH, i] != 0:
+        rise, level = sincos(school[PITCH, i])
+        school[Z, i] += distance * rise
+        distance *= level
+    school[X, i] += distance * cosine
+    school[Y, i] += distance * sine
+
+
+@lean
+def nearest_distance(school: np.ndarray, n: int, i: int, world: Record) -> float:
+    """From animal i to its nearest neighbour; infinite if it has none."""
+    nearest = spread(np.inf)
+    for first in range(0, n, WIDTH):
+        square = spread(0.0)
+        for axis in range(world.dimensions):
+            gap = wrap(load(school, axis, first) - school[axis, i], world.period)
+            square += gap * gap
+        j = lane_numbers() + first
+        nearest = where((j < n) & (square < nearest), where(j == i, nearest, square), nearest)
+    return sqrt(reinterpret(least(reinterpret(nearest, np.int64)), np.float64))
