@@ -1,0 +1,144 @@
+"""Each per-frame measure of a scene, as (frames,). docs/measures.md has the definitions."""
+
+import numpy as np
+
+from preyevo.sim.analysis import neighbours
+from preyevo.sim.analysis.arrays import (
+    angle,
+    cross,
+    dot,
+    extent,
+    mean,
+    norm,
+    principal_axes,
+    ratio,
+    unit,
+)
+from preyevo.sim.analysis.scene import Scene
+
+
+def polarization(scene: Scene) -> np.ndarray:
+    return np.minimum(norm(scene.mean_heading), 1)
+
+
+def rotation(scene: Scene) -> np.ndarray:
+    return np.minimum(norm(mean(scene.spin)), 1)
+
+
+def circling(scene: Scene) -> np.ndarray:
+    if len(scene.spin) == 1:
+        return mean(np.abs(scene.spin[0]))
+    axis = principal_axes(scene.spin)[0][..., None]  # seen along the axis that suits it best
+    spin = cross(unit(cross(axis, scene.outward)), unit(cross(axis, scene.heading)))
+    return mean(norm(spin))
+
+
+def deviations(scene: Scene) -> np.ndarray:
+    """(frames, animals): the angle between each heading and the mean heading."""
+    # Headings that cancel out have no mean. Any direction serves then, so one of theirs is taken.
+    heading = scene.only(scene.heading)
+    first = (heading[0] == heading[0]).argmax(axis=1)
+    fallback = heading[:, np.arange(len(first)), first]
+    direction = np.where(np.isnan(scene.direction), fallback, scene.direction)
+    return angle(heading, direction[..., None])
+
+
+def coordination(scene: Scene) -> np.ndarray:
+    return 1 - mean(deviations(scene)) / np.pi
+
+
+def angular_deviation(scene: Scene) -> np.ndarray:
+    return np.degrees(mean(deviations(scene)))
+
+
+def confusion(scene: Scene) -> np.ndarray:
+    return np.degrees(np.sqrt(mean(deviations(scene) ** 2)))
+
+
+def nnd(scene: Scene) -> np.ndarray:
+    return mean(scene.only(scene.nearest[..., 0]))
+
+
+def homogeneity(scene: Scene) -> np.ndarray:
+    return ratio(nnd(scene), mean(scene.only(scene.nearest[..., 1])))
+
+
+def expanse(scene: Scene) -> np.ndarray:
+    return np.sqrt(mean(scene.distance**2))
+
+
+def centre_distance(scene: Scene) -> np.ndarray:
+    return mean(scene.distance)
+
+
+def speed(scene: Scene) -> np.ndarray:
+    return mean(scene.only(norm(scene.velocity)))
+
+
+def group_speed(scene: Scene) -> np.ndarray:
+    return norm(scene.group_velocity)
+
+
+def length(scene: Scene) -> np.ndarray:
+    return extent(dot(scene.offset, scene.direction[..., None]))
+
+
+def width(scene: Scene) -> np.ndarray:
+    x, y = unit(scene.direction[:2])[..., None]  # level, in 3 dimensions
+    return extent(scene.offset[1] * x - scene.offset[0] * y)
+
+
+def front_position(scene: Scene) -> np.ndarray:
+    ahead = dot(scene.offset, scene.direction[..., None])
+    return ratio(np.fmax.reduce(ahead, axis=1), _unless_flat(extent(ahead), scene))
+
+
+def asymmetry(scene: Scene) -> np.ndarray:
+    long, wide = (
+        extent(dot(scene.offset, axis[..., None])) for axis in principal_axes(scene.offset)[:2]
+    )
+    return ratio(long, _unless_flat(wide, scene))
+
+
+def _unless_flat(side: np.ndarray, scene: Scene) -> np.ndarray:
+    return np.where(side > 1e-9 * expanse(scene), side, np.nan)
+
+
+def group_count(scene: Scene) -> np.ndarray:
+    group, size = scene.groups
+    return ((group == np.arange(group.shape[1])) & (size > 1)).sum(axis=1)
+
+
+def main_group_share(scene: Scene) -> np.ndarray:
+    return scene.main_group_share
+
+
+def densities(scene: Scene, radius: float | None = None) -> np.ndarray:
+    """(frames, animals). Inside the kth neighbour lie k - 1, which makes the estimate unbiased."""
+    period, dimensions = scene.trajectory.period, scene.trajectory.dimensions
+    ball = np.pi if dimensions == 2 else 4 / 3 * np.pi
+    if radius is not None:
+        return neighbours.within(scene.position, period, radius) / (ball * radius**dimensions)
+    rank = np.clip(scene.present.sum(axis=1) - 1, 2, 6)
+    reach = neighbours.nearest(scene.position, period, 6)[np.arange(len(rank)), :, rank - 1]
+    return ratio(rank[:, None] - 1, ball * reach**dimensions)
+
+
+def convexity(scene: Scene, edge: float | None = None) -> np.ndarray:
+    from scipy.spatial import Delaunay, QhullError
+
+    result = np.full(len(scene.frames), np.nan)
+    edges = scene.link if edge is None else np.full(len(result), edge)
+    assert edges is not None
+    for frame, picked in enumerate(scene.picked):
+        points = scene.offset[:, frame, picked].T
+        if len(points) <= points.shape[1]:
+            continue
+        try:
+            corners = points[Delaunay(points).simplices]
+        except QhullError:  # all on one line
+            continue
+        area = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        longest = np.linalg.norm(corners[:, :, None] - corners[:, None], axis=3).max(axis=(1, 2))
+        result[frame] = ratio(area[longest <= edges[frame]].sum(), area.sum())
+    return result

@@ -1,0 +1,125 @@
+"""What the classifier measures, frame by frame and then window by window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from preyevo.sim.analysis import formulas
+from preyevo.sim.analysis.arrays import dot, mean, median, norm, ratio
+from preyevo.sim.analysis.rhythm import rhythm
+from preyevo.sim.analysis.scene import Scene, linking_distance, motion_lag, over_frames
+from preyevo.sim.analysis.thresholds import Thresholds
+from preyevo.sim.trajectory import Trajectory
+
+Series = dict[str, np.ndarray]
+
+LEAST_FRAMES = 5  # in a window
+STRETCHES = (2, 6, 18)  # the windows' worth of time in which oscillation is sought, in turn
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A recording's measures. Frames with too few animals are NaN in all of them.
+
+    Attributes:
+        frames: (frames,) arrays, with motion from unsmoothed differences.
+        windows: (windows,) arrays, with smoothed motion.
+        edges: (windows + 1,), each window's first frame, and then the number of frames.
+        seen: (frames,), whether a frame has enough animals.
+        labelled: (windows,), whether a window has enough such frames.
+        most: the most animals present at once.
+    """
+
+    frames: Series
+    windows: Series
+    edges: np.ndarray
+    seen: np.ndarray
+    labelled: np.ndarray
+    most: int
+
+
+def survey(trajectory: Trajectory, thresholds: Thresholds) -> Survey:
+    lag = motion_lag(trajectory, thresholds)
+    link = linking_distance(trajectory, thresholds)
+    rows = over_frames(trajectory, lambda scene: _measure(scene, lag), "group", link)
+    most = int(rows["animals"].max())
+    seen = rows["animals"] >= max(2, thresholds.remnant * most)
+    frames = {name: np.where(seen, rows[name].T, np.nan) for name in rows.dtype.names or ()}
+
+    count = round(min(len(seen) / trajectory.fps / thresholds.window, len(seen) // LEAST_FRAMES))
+    edges = np.linspace(0, len(seen), max(count, 1) + 1).round().astype(int)
+    index = edges[:-1, None] + np.arange(np.diff(edges).max())
+
+    def cut(series: np.ndarray) -> np.ndarray:
+        """(..., frames) as (..., windows, frames of the longest), padded with NaN."""
+        return np.where(index < edges[1:, None], np.take(series, index, -1, mode="clip"), np.nan)
+
+    velocity, centre = frames.pop("velocity"), frames.pop("centre")
+    raw = {name: frames.pop(f"raw_{name}") for name in ("polarization", "rotation", "speed")}
+    everyone = {name: frames.pop(name) for name in ("nnd", "coordination")}
+    windows = {name: mean(cut(series)) for name, series in frames.items()}
+    outflow, flow = windows.pop("outflow"), windows.pop("flow")
+    windows["synchrony"] = np.where(flow > 1e-9 * windows["speed"], ratio(outflow, flow), 0 * flow)
+    windows["travel"] = ratio(norm(mean(cut(velocity))), windows["speed"])
+    if not trajectory.identities:
+        velocity = trajectory.shortest(np.diff(centre, append=np.nan)) * trajectory.fps
+    path = np.cumsum(np.nan_to_num(velocity), axis=1) / trajectory.fps
+    path = cut(np.where(np.isnan(velocity), np.nan, path))
+    reach = np.fmax.reduce(norm(path - mean(path)[..., None]), axis=1)
+    windows["roaming"] = ratio(2 * reach, windows["centre_distance"])
+    windows |= _oscillation(frames["centre_distance"], edges, trajectory.fps, thresholds)
+    for name in ("outflow", "flow"):
+        del frames[name]
+    labelled = mean(cut(seen)) >= 0.25
+    return Survey(frames | raw | everyone, windows, edges, seen, labelled, most)
+
+
+def _measure(scene: Scene, lag: int) -> np.ndarray:
+    """A record for each frame."""
+    smooth = scene.smoothed(lag)
+    outflow = dot(scene.outward, smooth.velocity)
+    everyone = scene.everyone
+    columns = {
+        "animals": scene.present.sum(axis=1),
+        "group_size": scene.picked.sum(axis=1),
+        "main_group_share": scene.main_group_share,
+        "group_count": formulas.group_count(scene),
+        "polarization": formulas.polarization(smooth),
+        "rotation": formulas.rotation(smooth),
+        "circling": formulas.circling(smooth),
+        "centre_distance": formulas.centre_distance(scene),
+        "median_radius": median(scene.distance),
+        "median_nnd": median(scene.only(scene.nearest[..., 0])),
+        "speed": formulas.speed(smooth),
+        "group_speed": formulas.group_speed(smooth),
+        "outflow": np.abs(mean(outflow)),
+        "flow": mean(np.abs(outflow)),
+        "velocity": smooth.group_velocity.T,
+        "centre": scene.centre.T,
+        "raw_polarization": formulas.polarization(scene),
+        "raw_rotation": formulas.rotation(scene),
+        "raw_speed": formulas.speed(everyone),
+        "nnd": mean(scene.nearest[..., 0]),
+        "coordination": formulas.coordination(everyone),
+    }
+    rows = np.empty(len(scene.frames), [(k, float, v.shape[1:]) for k, v in columns.items()])
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def _oscillation(
+    radius: np.ndarray, edges: np.ndarray, fps: float, thresholds: Thresholds
+) -> Series:
+    """For each window, the rhythm of the shortest stretch around it that has a regular one."""
+    middles = (edges[:-1] + edges[1:]) // 2
+    best = None
+    for windows in STRETCHES:
+        found = np.array(rhythm(radius, middles, windows * int(edges[1])))
+        if best is None:
+            best = found
+        better = (best[2] < thresholds.regularity) & (found[2] >= thresholds.regularity)
+        best = np.where(better, found, best)
+    assert best is not None
+    period = np.where(best[2] >= thresholds.regularity, best[0] / fps, np.nan)
+    return {"period": period, "amplitude": best[1], "regularity": best[2]}
