@@ -63,7 +63,9 @@ class Section(BaseModel):
             return f"{message}."
         key = prefix + ".".join(part for part in problem["loc"] if isinstance(part, str))
         if problem["type"] == "extra_forbidden":
-            return f"unknown setting '{key}'. {suggest(key, (prefix + k for k in cls.model_fields))}"
+            return (
+                f"unknown setting '{key}'. {suggest(key, (prefix + k for k in cls.model_fields))}"
+            )
         if problem["type"] == "tuple_type":
             message = "it must be a list, as in [1, 2]"
         return f"{key} = {str(problem['input'])[:80]} is not allowed: {message}."

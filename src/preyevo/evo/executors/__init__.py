@@ -1,0 +1,14 @@
+"""Threads and Ray, behind one interface."""
+
+from preyevo.common.errors import InputError
+from preyevo.evo.executors.base import Executor
+from preyevo.evo.executors.threads import Threads, usable_cores
+
+MAX_WORKERS = 1024
+
+
+def open_executor(workers: int | None = None, ray: str | None = None) -> Executor:
+    """Threads, or with `ray` a private Ray ("local") or a running cluster ("auto", "HOST:PORT")."""
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"--workers is {workers}; it must be from 1 to {MAX_WORKERS}.")
+    return Threads(workers or usable_cores())

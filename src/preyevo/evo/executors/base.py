@@ -1,0 +1,32 @@
+"""Where episodes run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, Self
+
+
+class Executor(ABC):
+    """Runs top-level functions somewhere. Results never depend on which executor it is."""
+
+    #: How long a task should take (s): long enough to hide the cost of sending it.
+    task_seconds: float
+
+    @property
+    @abstractmethod
+    def capacity(self) -> int:
+        """How many tasks can run at once, as of now. At least 1."""
+
+    @abstractmethod
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Start `function(*arguments)`. The future raises what the function raised."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Drop unfinished tasks, without waiting for them."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

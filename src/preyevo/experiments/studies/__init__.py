@@ -1,0 +1,16 @@
+"""The studies that `preyevo reproduce` runs, one file each.
+
+A study is a function that takes a `Lab` and states its claims there. The first paragraph of its
+docstring is its title, and the rest its method.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from preyevo.common.registry import Registry
+
+STUDIES: Registry[Callable[[Any], None]] = Registry(
+    "study",
+    __name__,
+    {},
+)

@@ -1,0 +1,63 @@
+"""Running studies, and writing up each one in its folder."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import astuple, fields
+from os import PathLike
+from pathlib import Path
+
+from preyevo.common.files import csv_text, write_text
+from preyevo.evo.executors import open_executor
+from preyevo.experiments.studies import STUDIES
+from preyevo.experiments.studies.lab import Claim, Lab
+
+
+def reproduce(
+    studies: str | Iterable[str] = (),
+    *,
+    quick: bool = False,
+    out: str | PathLike[str] | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    ray: str | None = None,
+    progress: bool = False,
+) -> list[Claim]:
+    """Measure the claims of some papers. Each study writes to `out`/STUDY, and resumes there."""
+    names = [studies] if isinstance(studies, str) else list(studies) or list(STUDIES)
+    chosen = {name: STUDIES[name] for name in names}
+    root = Path(out) if out else default_folder(quick)
+    claims = []
+    with open_executor(workers, ray) as executor:
+        for name, study in chosen.items():
+            lab = Lab(name, root / name, executor, seed=seed, quick=quick, shown=progress)
+            study(lab)
+            _write_up(lab, inspect.getdoc(study) or name)
+            claims += lab.claims
+    return claims
+
+
+def default_folder(quick: bool) -> Path:
+    return Path("runs", "reproduce-quick" if quick else "reproduce")
+
+
+def _write_up(lab: Lab, description: str) -> None:
+    header = [field.name for field in fields(Claim)]
+    write_text(lab.folder / "claims.csv", csv_text([header, *map(astuple, lab.claims)]))
+    title, _, method = description.partition("\n\n")
+    command = f"preyevo reproduce {lab.study} --seed {lab.seed}{' --quick' * lab.quick}"
+    lines = [f"# {title.rstrip('.')}", "", f"    {command}", "", method, ""]
+    lines += [
+        "| claim | published | ours, with 95% interval | criterion | holds |",
+        "|---" * 5 + "|",
+    ]
+    for claim in lab.claims:
+        cells = [claim.claim, claim.published, claim.measured, claim.criterion]
+        cells.append("yes" if claim.holds else "**no**")
+        lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
+    for claim in lab.claims:
+        if claim.note:
+            lines += ["", f"*{claim.claim.rstrip('.')}.* {claim.note}"]
+    for name, caption in lab.captions.items():
+        link = f"![{name}]({name})\n\n" if name.endswith(".png") else f"[{name}]({name}): "
+        lines += ["", link + caption]
+    write_text(lab.folder / "README.md", "\n".join(lines) + "\n")
