@@ -1,0 +1,105 @@
+"""Which part of a recording a replay shows, how fast, and how it says so."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from preyevo.common.errors import InputError
+from preyevo.experiments.replays import look
+from preyevo.experiments.replays.scene import Scene
+
+Span = tuple[float, float]
+
+
+def whole(scenes: Sequence[Scene]) -> Span:
+    """From the first frame to the last of the longest scene (s)."""
+    return float(scenes[0].time[0]), max(float(scene.time[-1]) for scene in scenes)
+
+
+def check(start: float | None, end: float | None) -> None:
+    """Refuse times that no recording has."""
+    for name, value in (("start", start), ("end", end)):
+        if value is not None and not math.isfinite(value):
+            raise InputError(f"{name} is {value}; it must be a time in seconds.")
+    if start is not None and end is not None and end <= start:
+        raise InputError(f"end ({end:g} s) must be later than start ({start:g} s).")
+
+
+def asked(scenes: Sequence[Scene], start: float | None, end: float | None) -> Span:
+    """The part of the whole that lies between `start` and `end`."""
+    check(start, end)
+    first, last = whole(scenes)
+    runs = f"the recording runs from {number(first)} to {number(last)} s"
+    if start is not None and start > last + 1e-9:
+        raise InputError(f"start is {start:g} s, but {runs}. Give an earlier start.")
+    if end is not None and end < first:
+        raise InputError(f"end is {end:g} s, but {runs}. Give a later end.")
+    start = first if start is None else min(max(start, first), last)
+    return start, last if end is None else min(end, last)
+
+
+def natural_speed(scenes: Sequence[Scene]) -> float:
+    """Real time, or faster where that would be under 10 frames of the recording a second."""
+    return max(1.0, look.round_length(10.001 / max(scene.trajectory.fps for scene in scenes)))
+
+
+def typical(scenes: Sequence[Scene], length: float, within: Span) -> Span:
+    """The stretch of `length` seconds that best shows what the groups were labelled.
+
+    Most weight goes to time spent in the overall state, with most animals there; then to a kill
+    in the stretch; then to nearness to the middle of the recording.
+    """
+    first, last = within
+    if last - first <= length:
+        return within
+    starts = np.linspace(first, last - length, 400)
+    if length >= 10:
+        starts = np.clip(np.round(starts), first, last - length)
+    score = -0.05 * np.abs(np.linspace(-1, 1, len(starts)))
+    for scene in scenes:
+        for state in scene.states:
+            overlap = np.minimum(state.end, starts + length) - np.maximum(state.start, starts)
+            score += (state.name == scene.name) * np.maximum(overlap, 0) / length
+        middle = np.searchsorted(scene.time, starts + length / 2).clip(max=len(scene.time) - 1)
+        there = (~np.isnan(scene.trajectory.position[middle, :, 0])).mean(axis=1)
+        score += np.minimum(there, 0.5) * 2 * (starts + length / 2 <= scene.time[-1])
+        into = (scene.kills[:, 0] - starts[:, None]) / length
+        score += 0.1 * ((into > 0.3) & (into < 0.8)).any(axis=1)
+    start = float(starts[score.argmax()])
+    return start, start + length
+
+
+def curve(scene: Scene, values: np.ndarray, span: Span, *, points: int) -> list[np.ndarray]:
+    """A per-frame measure as lines of (share of the span, value), broken where it is undefined.
+
+    Where there are more frames than `points`, each point is the mean of its frames.
+    """
+    frames = scene.frames(*span)
+    bins = np.arange(len(frames)) * min(points, len(frames)) // len(frames)
+    known = ~np.isnan(values[frames])
+    count = np.bincount(bins, known)
+    mean = np.bincount(bins, np.nan_to_num(values[frames])) / np.maximum(count, 1)
+    time = np.bincount(bins, scene.time[frames]) / np.bincount(bins)
+    line = np.column_stack([share(time, span), mean])
+    kept = np.flatnonzero(count)
+    return [line[run] for run in np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1) if len(run)]
+
+
+def share(time: float | np.ndarray, span: Span) -> np.ndarray:
+    """How far through a span a time lies, from 0 to 1."""
+    return np.clip((time - span[0]) / ((span[1] - span[0]) or 1), 0, 1)
+
+
+def number(value: float) -> str:
+    """A time or a speed as a caption gives it."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def describe(span: Span, scenes: Sequence[Scene]) -> str:
+    """Such as "400–430 s of 1,000 s"."""
+    first, last = whole(scenes)
+    text = f"{number(span[0])}–{number(span[1])} s"
+    if span == (first, last):
+        return f"all of {text}"
+    return f"{text} of {number(first) + '–' if first else ''}{number(last)} s"
