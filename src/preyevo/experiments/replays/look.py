@@ -9,6 +9,8 @@ GRID = "#e0eaf1"
 OUTSIDE = "#e2e6ea"
 SPOT = "#cfe3d6"
 PREDATOR = "#d55e00"
+FIELD = "#efc3a3"
+CROWDED = "#fbdcc3"
 TARGET = "#f0a800"
 KINDS = ("#17476b", "#009e73", "#cc79a7", "#56b4e9", "#8a7a1e", "#000000")
 POLARIZATION = "#0b4f7c"
@@ -23,16 +25,26 @@ LARGEST_GUESS = 0.04  # of the panel, for a fish whose true length is unknown
 SMALLEST_PREDATOR = 14
 PREDATOR_SIZE = 2.2  # in lengths of a prey
 MANY = 1000  # above this, animals lose their outlines and trails, and shrink
-INSET = 0.13  # the radius of the predator's own view, as a share of the panel
-FIELD_ALPHA, CROWDED_ALPHA, EDGE_ALPHA = 0.03, 0.13, 0.25
+INSET = 0.12  # the radius of the predator's own view, as a share of the panel
+INSET_FROM = 300  # a smaller panel has no room for it
+CROWDED_ALPHA = 0.6
 KILL_FRAMES = 15  # how long the mark of a kill lasts
-TRAIL_ALPHAS = (0.26, 0.15, 0.07)  # from the newest part to the oldest
+TRAIL_ALPHAS = (0.3, 0.2, 0.11)  # from the newest part to the oldest
 
 
 def round_length(most: float) -> float:
     """The largest of 1, 2 or 5 times a power of ten that is at most `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return power * next((step for step in (5, 2) if step * power <= most), 1)
+
+
+def trail_width(side: float) -> float:
+    return min(1.2, side / 380)
+
+
+def columns(panels: int) -> int:
+    """Up to five panels stand in a row, and more in a grid."""
+    return panels if panels <= 5 else math.ceil(math.sqrt(panels))
 
 
 def for_player() -> dict[str, object]:

@@ -53,11 +53,6 @@ def page(scenes: list[Scene], span: Span, *, camera: str, speed: float | None) -
     return pages.render("replay-page.html.j2", **values), omitted
 
 
-def columns(panels: int) -> int:
-    """Up to three panels stand in a row, and more in a grid."""
-    return panels if panels <= 3 else math.ceil(math.sqrt(panels))
-
-
 def player(
     scenes: list[Scene],
     span: Span,
@@ -76,7 +71,7 @@ def player(
         "camera": camera,
         "speed": speed,
         "speeds": sorted({*_SPEEDS, speed}),
-        "columns": columns(len(scenes)),
+        "columns": look.columns(len(scenes)),
         "panels": [_panel(scene, span, points=120 if compact else 500) for scene in scenes],
         "part": "" if span == timeline.whole(scenes) else timeline.describe(span, scenes),
         "hunted": any(scene.trajectory.hunt for scene in scenes),
@@ -158,7 +153,7 @@ def _panel(scene: Scene, span: Span, *, points: int) -> dict[str, object]:
         "scene": scene,
         "polarization": path(scene.polarization),
         "rotation": path(scene.rotation),
-        "kills": "".join(f"M{x:.0f},88v12" for x in np.unique(np.rint(1000 * kills))),
+        "kills": "".join(f"M{x:.0f},106v12" for x in np.unique(np.rint(1000 * kills))),
         "states": [
             (state, *timeline.share(np.array(state[:2]), span))
             for state in scene.states

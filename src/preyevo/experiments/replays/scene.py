@@ -65,6 +65,7 @@ class Scene:
         trail: how many frames a trail reaches back.
         follow, arena: the cameras' views, (frames, 3) and (3,).
         polarization, rotation: (frames,), NaN where undefined or withheld.
+        share_present: (frames,), the share of the animals that are alive and seen.
         kills: (kills, 3), time, x and y.
     """
 
@@ -76,7 +77,7 @@ class Scene:
         self.time = start + np.arange(track.frames) / track.fps
         # Video counts its pixels downward; so drawn, a mill turns the way that it does on film.
         self._flip = np.array([1, -1 if track.unit in _PIXELS and track.arena == "plane" else 1])
-        self._heading = measures.headings(track)
+        self._heading = measures.headings(track) if track.heading is None else track.heading
 
         self.step, spacing = _scales(track)
         self.length, self.to_scale = _lengths(track, guess=max(0.8 * spacing, self.step) or 1.0)
@@ -88,13 +89,17 @@ class Scene:
 
         least = (4 if self.to_scale else 2) * typical + 5 * self.step
         mirror = np.append(self._flip, 1)
-        members, centre = measures.main_group(track), measures.centre(track)
+        members, present = measures.main_group(track), track.present
+        # Those whom the measures take by default; marking them saves finding the groups anew.
+        holds = members.sum(axis=1) >= np.maximum(present.sum(axis=1) / 2, 2)
+        group = np.where(holds[:, None], members, present)
+        centre = measures.centre(track, among=members)
         self.follow = camera.follow(track, members, centre, least=least) * mirror
         self.arena = camera.whole_arena(track, least=least) * mirror
 
-        withheld = np.full(track.frames, np.nan)
-        self.polarization = withheld if found.polarization is None else measures.polarization(track)
-        self.rotation = withheld if found.rotation is None else measures.rotation(track)
+        self.polarization = measures.polarization(track, among=group)
+        self.rotation = measures.rotation(track, among=group)
+        self.share_present = present.mean(axis=1)
         self.states = _states(clip, shift=start - track.start)
         self.kills = np.empty((0, 3))
         if track.hunt is not None:
@@ -107,6 +112,11 @@ class Scene:
         """What the viewer must know to read the picture, or ""."""
         remarks = ["3D, seen from above"] if self.trajectory.dimensions == 3 else []
         return "; ".join(remarks + ([] if self.trajectory.identities else ["no identities"]))
+
+    @property
+    def counted(self) -> str:
+        """The word for the animals that are drawn."""
+        return "alive" if self.trajectory.hunt else "present"
 
     def frames(self, start: float, end: float) -> np.ndarray:
         """The frames that cover a span of time: at least the nearest one."""

@@ -45,29 +45,48 @@ def natural_speed(scenes: Sequence[Scene]) -> float:
 
 
 def typical(scenes: Sequence[Scene], length: float, within: Span) -> Span:
-    """The stretch of `length` seconds that best shows what the groups were labelled.
-
-    Most weight goes to time spent in the overall state, with most animals there; then to a kill
-    in the stretch; then to nearness to the middle of the recording.
-    """
+    """The stretch of `length` seconds that has the most merit, best with a kill in its middle."""
     first, last = within
     if last - first <= length:
         return within
-    starts = np.linspace(first, last - length, 400)
-    if length >= 10:
+    starts = np.linspace(first, last - length, 1000)
+    if length >= 5:
         starts = np.clip(np.round(starts), first, last - length)
-    score = -0.05 * np.abs(np.linspace(-1, 1, len(starts)))
+    score = np.zeros(len(starts))
     for scene in scenes:
-        for state in scene.states:
-            overlap = np.minimum(state.end, starts + length) - np.maximum(state.start, starts)
-            score += (state.name == scene.name) * np.maximum(overlap, 0) / length
-        middle = np.searchsorted(scene.time, starts + length / 2).clip(max=len(scene.time) - 1)
-        there = (~np.isnan(scene.trajectory.position[middle, :, 0])).mean(axis=1)
-        score += np.minimum(there, 0.5) * 2 * (starts + length / 2 <= scene.time[-1])
-        into = (scene.kills[:, 0] - starts[:, None]) / length
-        score += 0.1 * ((into > 0.3) & (into < 0.8)).any(axis=1)
+        total = np.cumsum(_merit(scene)) / scene.trajectory.fps
+        before, after = (np.interp(times, scene.time, total) for times in (starts, starts + length))
+        early, late = (np.searchsorted(scene.kills[:, 0], starts + length * x) for x in (0.4, 0.8))
+        score += (after - before) / length + 0.1 * (late > early)
     start = float(starts[score.argmax()])
     return start, start + length
+
+
+def telling(scenes: Sequence[Scene], within: Span) -> float:
+    """The time of the frame that has the most merit."""
+    longest = max(scenes, key=lambda scene: scene.time[-1])
+    times = np.clip(longest.time[longest.frames(*within)], *within)
+    score = sum(np.interp(times, scene.time, _merit(scene), right=0) for scene in scenes)
+    return float(times[np.argmax(score)])
+
+
+def _merit(scene: Scene) -> np.ndarray:
+    """(frames,), how well each frame shows what a scene was labelled.
+
+    Most weight goes to being in the overall state with half the animals there; then to being past
+    the start; then to a predator in view. The order parameters have no say, so that the choice does
+    not flatter the group.
+    """
+    track, through = scene.trajectory, np.linspace(0, 1, len(scene.time))
+    merit = 2 * np.minimum(scene.share_present, 0.5) + 0.1 * scene.share_present
+    merit += 3 * np.minimum(through, 0.1) - 0.05 * np.abs(through - 0.5)
+    for state in scene.states:
+        merit[slice(*np.searchsorted(scene.time, state[:2]))] += state.name == scene.name
+    if track.hunt is not None and track.hunt.position.shape[1]:
+        offset = track.shortest(track.hunt.position[..., :2] - scene.follow[:, None, :2])
+        near = np.linalg.norm(offset, axis=2) / scene.follow[:, 2:]
+        merit += 0.2 * ((near < 0.9) & ~track.hunt.eating).any(axis=1)
+    return merit
 
 
 def curve(scene: Scene, values: np.ndarray, span: Span, *, points: int) -> list[np.ndarray]:
@@ -99,7 +118,7 @@ def number(value: float) -> str:
 def describe(span: Span, scenes: Sequence[Scene]) -> str:
     """Such as "400–430 s of 1,000 s"."""
     first, last = whole(scenes)
-    text = f"{number(span[0])}–{number(span[1])} s"
-    if span == (first, last):
+    text = "–".join(map(number, sorted(set(span)))) + " s"
+    if span == (first, last) and last > first:
         return f"all of {text}"
     return f"{text} of {number(first) + '–' if first else ''}{number(last)} s"

@@ -43,12 +43,12 @@ class Drawing {
     pen.lineJoin = pen.lineCap = "round";
     pen.font = `${side < 360 ? 11 : 13}px system-ui, sans-serif`;
     this.water(lens, bar);
-    if (field) for (const predator of this.predators) this.field(lens, predator, 1);
+    if (field) for (const predator of this.predators) this.field(lens, predator, LOOK.CROWDED_ALPHA);
     if (trails) this.trails(lens);
     this.animals(lens);
     this.kills(lens);
+    if (field && inset && this.predators.length && side >= LOOK.INSET_FROM) this.inset(this.predators[0]);
     this.hunters(lens);
-    if (field && inset && this.predators.length) this.inset(this.predators[0]);
     this.scaleBar(lens, bar);
   }
 
@@ -112,7 +112,7 @@ class Drawing {
     this.stroke(LOOK.GRID, 1);
   }
 
-  field(lens, { animal, i, x, y, angle }, strength) {
+  field(lens, { animal, i, x, y, angle }, alpha) {
     const { pen, clip, moment } = this, { range, view, sectors, radii, eating, crowded } = clip.hunt;
     if (eating[i]) return;
     const reach = range * lens.scale, rings = radii.length - 1;
@@ -125,8 +125,8 @@ class Drawing {
         pen.arc(px, py, radii[ring] * lens.scale, to, from);
         pen.closePath();
         const full = crowded[(animal * sectors * rings + area) * clip.frame.length + moment.row];
-        this.fill(LOOK.PREDATOR, strength * (full ? LOOK.CROWDED_ALPHA : LOOK.FIELD_ALPHA));
-        this.stroke(LOOK.PREDATOR, 0.6, LOOK.EDGE_ALPHA);
+        if (full) this.fill(LOOK.CROWDED, alpha);
+        this.stroke(LOOK.FIELD, 0.8);
       }
     }
   }
@@ -151,7 +151,7 @@ class Drawing {
     }
     for (const [colour, parts] of paths) {
       parts.forEach((path, band) => {
-        Object.assign(pen, { strokeStyle: LOOK.KINDS[colour], lineWidth: 1, globalAlpha: LOOK.TRAIL_ALPHAS[band] }).stroke(path);
+        Object.assign(pen, { strokeStyle: LOOK.KINDS[colour], lineWidth: Math.min(1.2, this.side / 380), globalAlpha: LOOK.TRAIL_ALPHAS[band] }).stroke(path);
       });
     }
   }
@@ -163,8 +163,8 @@ class Drawing {
       const place = lens.point(x, y), size = this.size(lens, clip.length[animal]);
       if (place.some((value) => value < -size || value > side + size)) continue;
       this.body(place, angle, size);
-      if (size > 8 && clip.prey.count <= LOOK.MANY) this.stroke(LOOK.WATER, 1.2);
       this.fill(LOOK.KINDS[clip.colour[animal]]);
+      if (size > 8 && clip.prey.count <= LOOK.MANY) this.stroke(LOOK.WATER, 0.6);
     }
     for (const { animal, x, y, angle } of chased) {
       const place = lens.point(x, y), size = this.size(lens, clip.length[animal]);
@@ -184,7 +184,7 @@ class Drawing {
       this.stroke(LOOK.PREDATOR, 2, (1 - age) ** 2);
       this.pen.beginPath();
       for (const lean of [-5, 5]) this.line([px - 5, py - lean], [px + 5, py + lean]);
-      this.stroke(LOOK.PREDATOR, 2.5, 1 - age ** 2);
+      this.stroke(LOOK.INK, 2.5, 1 - age ** 2);
     }
   }
 
@@ -197,8 +197,8 @@ class Drawing {
       const far = Math.max(Math.abs(dx), Math.abs(dy));
       if (far < middle + size / 2) {
         this.body(place, angle, size);
-        this.stroke(LOOK.WATER, 1.5);
         this.fill(LOOK.PREDATOR);
+        this.stroke(LOOK.WATER, 0.6);
         continue;
       }
       const distance = Math.hypot(dx, dy), ux = dx / distance, uy = dy / distance;
@@ -207,7 +207,7 @@ class Drawing {
       this.line([tx, ty], [tx - 11 * ux - 5 * uy, ty - 11 * uy + 5 * ux], [tx - 11 * ux + 5 * uy, ty - 11 * uy - 5 * ux]);
       this.fill(LOOK.PREDATOR);
       const words = `${(distance / lens.scale).toFixed(1)} ${clip.unit}`;
-      if (this.predators.length <= 3) this.text(words, tx - 36 * ux, ty - 24 * uy, "center", LOOK.PREDATOR);
+      if (this.predators.length <= 3 && side >= LOOK.INSET_FROM) this.text(words, tx - 38 * ux, ty - 24 * uy, "center", LOOK.PREDATOR);
     }
   }
 
@@ -218,19 +218,19 @@ class Drawing {
     pen.save();
     this.circle(lens.middle, radius);
     this.fill("#fff");
-    this.stroke(LOOK.RULE, 1.5);
+    this.stroke(LOOK.RULE, 1);
     pen.clip();
-    this.field(lens, predator, 2.5);
+    this.field(new Lens([lens.x, lens.y, lens.half], 0, side - 2 * radius - 6, 6, 2 * radius), predator, 1);
     for (const chased of [false, true]) {
       for (const { animal, x, y } of this.prey) {
         if (this.targets.has(animal) !== chased) continue;
         const [px, py] = lens.point(x, y), dot = chased ? 2 : 0.8;
         if (Math.hypot(px - lens.middle[0], py - lens.middle[1]) > radius) continue;
         this.circle([px, py], dot);
-        this.fill(chased ? LOOK.TARGET : LOOK.KINDS[clip.colour[animal]]);
+        this.fill(chased ? LOOK.TARGET : LOOK.KINDS[0]);
       }
     }
-    this.body(lens.middle, predator.angle, 9);
+    this.body(lens.middle, predator.angle, 12);
     this.fill(LOOK.PREDATOR);
     pen.restore();
   }

@@ -1,0 +1,240 @@
+"""Draws one moment of a scene for a picture. templates/replay-drawing.js draws the same."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from preyevo.experiments import style
+from preyevo.experiments.replays import look
+from preyevo.experiments.replays.pen import CIRCLE, Pen, box
+from preyevo.experiments.replays.scene import Bodies, Scene
+
+_OUTLINE = np.array([complex(*corner) for corner in look.OUTLINE])
+_DOT = CIRCLE[:: len(CIRCLE) // 12]
+_ARROW = np.array([0, -11 + 5j, -11 - 5j])
+
+
+def fish(places: np.ndarray, angles: np.ndarray, lengths: np.ndarray | float) -> np.ndarray:
+    """(animals, corners), outlines on the picture."""
+    return places[:, None] + (lengths * np.exp(-1j * angles))[:, None] * _OUTLINE
+
+
+@dataclass(frozen=True)
+class Lens:
+    """Maps the world onto a square of the picture, taking the short way round a torus."""
+
+    focus: complex
+    half: float
+    period: float | None
+    middle: complex
+    side: float
+
+    @property
+    def scale(self) -> float:
+        return self.side / 2 / self.half
+
+    def plain(self, place: np.ndarray | complex) -> np.ndarray:
+        return self.middle + np.conj(place - self.focus) * self.scale
+
+    def point(self, place: np.ndarray | complex) -> np.ndarray:
+        if self.period:
+            place = place - self.period * np.round((place - self.focus) / self.period)
+        return self.plain(place)
+
+    def beyond(self, points: np.ndarray) -> np.ndarray:
+        """How far points of the picture lie outside the square."""
+        offset = points - self.middle
+        return np.maximum(np.abs(offset.real), np.abs(offset.imag)) - self.side / 2
+
+    def copies(self, place: complex, reach: float) -> np.ndarray:
+        """Every point where something that reaches so far from a place comes into view."""
+        laps = np.array([-1, 0, 1]) * self.period * self.scale if self.period else np.zeros(1)
+        points = self.point(place) + (laps[:, None] + 1j * laps).ravel()
+        return points[self.beyond(points) < reach]
+
+
+@dataclass(frozen=True)
+class Poses:
+    """The animals that are present at a moment: their indices, places and angles."""
+
+    animal: np.ndarray
+    place: np.ndarray
+    angle: np.ndarray
+
+    @classmethod
+    def between(cls, bodies: Bodies, row: int, part: float) -> "Poses":
+        """`part` of the way from a row to the next, for those that are in both."""
+        animal = np.flatnonzero(bodies.present[row])
+        after = np.where(bodies.present[row + (part > 0), animal], row + (part > 0), row)
+        here, there = (bodies.position[rows, animal] @ [1, 1j] for rows in (row, after))
+        angle = bodies.angle[row, animal]
+        turn = (bodies.angle[after, animal] - angle + np.pi) % (2 * np.pi) - np.pi
+        return cls(animal, here + part * (there - here), angle + part * np.nan_to_num(turn))
+
+
+class Stage:
+    """A scene at a time, on a square of `side` at the pen's origin. `frame` is the one shown."""
+
+    def __init__(self, pen: Pen, side: float, scene: Scene, time: float, camera: str) -> None:
+        self.pen, self.side, self.scene = pen, side, scene
+        track = self.track = scene.trajectory
+        self.time = min(time, float(scene.time[-1]))
+        exact = (self.time - scene.time[0]) * track.fps
+        self.frame = math.floor(exact + 1e-4)
+        part = exact - self.frame if exact - self.frame > 1e-4 else 0
+        now = np.arange(self.frame, self.frame + 1 + (part > 0))
+        x, y, half = scene.arena if camera == "arena" else _mix(scene.follow[now], part)
+        self.lens = Lens(complex(x, y), half, track.period, side * (0.5 + 0.5j), side)
+        self.camera = camera
+
+        self.depth = min(scene.trail, self.frame)
+        self.past = scene.prey(np.arange(self.frame - self.depth, now[-1] + 1))
+        self.prey = Poses.between(self.past, self.depth, part if track.identities else 0)
+        self.hunters = scene.predators(now)
+        self.predators = Poses.between(self.hunters, 0, part) if self.hunters else None
+        self.chased = np.isin(self.prey.animal, self.hunters.target[0] if self.hunters else [])
+        self.font = 11 if side < 360 else 13
+
+    def draw(self) -> None:
+        bar = look.round_length(self.lens.half / 2)
+        self._water(bar)
+        for predator in range(len(self.predators.animal) if self.predators else 0):
+            self._field(self.lens, predator, inset=False)
+        self._trails()
+        self._animals()
+        self._kills()
+        if self.predators and self.camera == "follow" and self.side >= look.INSET_FROM:
+            self._inset(self.predators)
+        if self.predators:
+            self._hunters(self.predators)
+        self._scale_bar(bar)
+
+    def _size(self, lengths: np.ndarray) -> np.ndarray:
+        least = look.SMALLEST_FISH * (0.6 if self.track.animals > look.MANY else 1)
+        most = np.inf if self.scene.to_scale else look.LARGEST_GUESS * self.side
+        return np.maximum(np.minimum(lengths * self.lens.scale, most), least)
+
+    def _water(self, spacing: float) -> None:
+        pen, lens, side = self.pen, self.lens, self.side
+        tank = self.track.size if self.track.arena == "tank" else None
+        pen.fill(box(0j, side, side), look.OUTSIDE if tank else look.WATER)
+        if tank:
+            walls = lens.plain(box(0j, tank, tank))
+            pen.fill(walls, look.WATER)
+            pen.stroke(walls, style.MUTED, 1.5, close=True)
+        for x, y, radius in [] if self.track.spots is None else self.track.spots:
+            pen.fill(lens.point(complex(x, y)) + radius * lens.scale * CIRCLE, look.SPOT)
+        if not tank:
+            gap, origin = spacing * lens.scale, complex(lens.plain(0j))
+            xs, ys = (np.arange(at % gap, side, gap)[:, None] for at in (origin.real, origin.imag))
+            ends = np.array([0, side])
+            pen.stroke(np.vstack([xs + 1j * ends, ends + 1j * ys]), look.GRID, 1)
+
+    def _field(self, lens: Lens, predator: int, *, inset: bool) -> None:
+        hunt = self.track.hunt
+        assert hunt and self.hunters and self.predators
+        if self.hunters.eating[0, predator]:
+            return
+        bearings = np.arange(hunt.sectors)[:, None] + np.linspace(0, 1, 1 + 240 // hunt.sectors)
+        arcs = np.exp(
+            -1j * (self.predators.angle[predator] + hunt.view * (bearings / hunt.sectors - 0.5))
+        )
+        radii = np.array([0, *hunt.rings])[:, None] * lens.scale
+        areas = np.concatenate(
+            [arcs[:, None] * radii[1:], arcs[:, None, ::-1] * radii[:-1]], axis=2
+        )
+        crowded = self.hunters.crowded[0, predator]
+        for point in lens.copies(self.predators.place[predator], hunt.range * lens.scale):
+            self.pen.fill(point + areas[crowded], look.CROWDED, 1 if inset else look.CROWDED_ALPHA)
+            outlines = point + areas.reshape(-1, areas.shape[2])
+            self.pen.stroke(outlines, look.FIELD, 0.8, close=True)
+
+    def _trails(self) -> None:
+        if not self.scene.trail:
+            return
+        animal, place = self.prey.animal, self.prey.place[:, None]
+        past = (self.past.position[self.depth :: -1, animal] @ [1, 1j]).T
+        unbroken = np.logical_and.accumulate(self.past.present[self.depth :: -1, animal]).T
+        offset = np.column_stack([0 * place, np.where(unbroken, past - place, np.nan)])
+        lines = self.lens.point(place) + np.conj(offset) * self.lens.scale
+        each, colours = -(-self.scene.trail // len(look.TRAIL_ALPHAS)), self.scene.colour[animal]
+        for colour in np.unique(colours):
+            for band, alpha in enumerate(look.TRAIL_ALPHAS):
+                part = lines[colours == colour, band * each + (band > 0) : (band + 1) * each + 2]
+                self.pen.stroke(part, look.KINDS[colour], look.trail_width(self.side), alpha)
+
+    def _bodies(self, chosen: np.ndarray, colour: str) -> tuple[np.ndarray, np.ndarray]:
+        """Draws fish, or dots where headings are unknown. Returns their points and sizes."""
+        points, angle = self.lens.point(self.prey.place[chosen]), self.prey.angle[chosen]
+        size = self._size(self.scene.length[self.prey.animal[chosen]])
+        seen, headed = self.lens.beyond(points) < size, ~np.isnan(angle)
+        edged = self.track.animals <= look.MANY and (size > 8).any()
+        dots = points[:, None] + np.maximum(size / 4, 1.5)[:, None] * _DOT
+        for shapes in (fish(points, angle, size)[seen & headed], dots[seen & ~headed]):
+            self.pen.fill(shapes, colour, edge=look.WATER if edged else "")
+        return points, size
+
+    def _animals(self) -> None:
+        colours = self.scene.colour[self.prey.animal]
+        for colour in np.unique(colours):
+            self._bodies(colours == colour, look.KINDS[colour])
+        if self.chased.any():
+            points, size = self._bodies(self.chased, look.TARGET)
+            rings = points[:, None] + (0.6 * size[:, None] + 3) * CIRCLE
+            self.pen.stroke(rings, look.PREDATOR, 1.5, close=True)
+
+    def _kills(self) -> None:
+        kills = self.scene.kills
+        ages = ((self.time - kills[:, 0]) * self.track.fps + 1e-3) / look.KILL_FRAMES
+        recent = (ages >= 0) & (ages < 1)
+        for age, point in zip(
+            ages[recent], self.lens.point(kills[recent, 1:] @ [1, 1j]), strict=True
+        ):
+            ripple = point + (8 + 22 * math.sqrt(age)) * CIRCLE
+            self.pen.stroke(ripple, look.PREDATOR, 2, (1 - age) ** 2, close=True)
+            cross = point + 5 * np.array([[-1 - 1j, 1 + 1j], [-1 + 1j, 1 - 1j]])
+            self.pen.stroke(cross, style.INK, 2.5, 1 - age**2)
+
+    def _hunters(self, predators: Poses) -> None:
+        """Each predator, or an arrow at the edge that points to it and gives its distance."""
+        pen, lens = self.pen, self.lens
+        size = max(look.PREDATOR_SIZE * self._size(self.scene.length).max(), look.SMALLEST_PREDATOR)
+        points = lens.point(predators.place)
+        seen = lens.beyond(points) < size / 2
+        pen.fill(fish(points, predators.angle, size)[seen], look.PREDATOR, edge=look.WATER)
+        for point in points[~seen]:
+            offset = point - lens.middle
+            way = offset / abs(offset)
+            tip = lens.middle + offset / (lens.beyond(point) + self.side / 2) * (self.side / 2 - 4)
+            pen.fill(tip + way * _ARROW, look.PREDATOR)
+            if len(points) <= 3 and self.side >= look.INSET_FROM:
+                words = f"{abs(offset) / lens.scale:.1f} {self.track.unit}"
+                pen.text(words, tip - 38 * way.real - 24j * way.imag, self.font, look.PREDATOR, 0.5)
+
+    def _inset(self, predators: Poses) -> None:
+        """The whole field of the first predator, which the following camera is too near to show."""
+        assert self.track.hunt
+        pen, radius = self.pen, look.INSET * self.side
+        middle = complex(self.side - radius - 6, radius + 6)
+        reach = 1.06 * self.track.hunt.range
+        lens = Lens(predators.place[0], reach, None, middle, 2 * radius)
+        pen.fill(middle + radius * CIRCLE, style.PAPER)
+        pen.stroke(middle + radius * CIRCLE, style.RULE, 1, close=True)
+        self._field(lens, 0, inset=True)
+        points = Lens(lens.focus, reach, self.track.period, middle, lens.side).point(
+            self.prey.place
+        )
+        seen = np.abs(points - middle) < radius - 1
+        pen.fill(points[seen, None] + 0.8 * _DOT, look.KINDS[0])
+        pen.fill(points[seen & self.chased, None] + 2 * _DOT, look.TARGET)
+        pen.fill(fish(np.array([middle]), predators.angle[:1], 12), look.PREDATOR)
+
+    def _scale_bar(self, length: float) -> None:
+        left, reach = complex(12, self.side - 12), length * self.lens.scale
+        self.pen.stroke(left + np.array([-4j, 0, reach, reach - 4j]), style.INK, 1.5)
+        self.pen.text(f"{length:g} {self.track.unit or 'units'}", left - 14j, self.font, style.INK)
+
+
+def _mix(rows: np.ndarray, part: float) -> np.ndarray:
+    return rows[0] + part * (rows[-1] - rows[0])

@@ -1,0 +1,173 @@
+"""Videos and stills."""
+
+import math
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from preyevo.common.errors import InputError
+from preyevo.common.files import replacing
+from preyevo.experiments import style
+from preyevo.experiments.replays import look, timeline
+from preyevo.experiments.replays.scene import Scene
+from preyevo.experiments.replays.sheet import Sheet
+from preyevo.experiments.replays.timeline import Span, number
+
+
+class Format(NamedTuple):
+    """Lengths are in seconds of video.
+
+    Attributes:
+        usual: the length when the user leaves it open.
+        brisk: a longer stretch is sped up to this length, unless the user gives a speed.
+        longest: the limit.
+    """
+
+    fps: float
+    density: float
+    usual: float
+    brisk: float
+    longest: float
+
+
+FORMATS = {".gif": Format(100 / 6, 1, 6, 20, 60), ".mp4": Format(30, 1.5, 15, 60, 1200)}
+_GIF_PIXELS = 400_000_000  # over all frames, which are held in memory at a byte each
+_STILL_DENSITY = 3
+
+
+def write_still(
+    scenes: list[Scene], path: Path, camera: str, start: float | None, end: float | None
+) -> str:
+    """The moment `start` if it is given alone, and else the most telling one in the span."""
+    span = timeline.asked(scenes, start, end)
+    time = span[0] if start is not None and end is None else timeline.telling(scenes, span)
+    caption = timeline.describe((time, time), scenes)
+    sheet = Sheet(scenes, camera, (time, time), f"At {caption}", density=_STILL_DENSITY)
+    with replacing(path) as draft:
+        image = Image.fromarray(sheet.draw(time)).convert("RGB")
+        image.save(draft, "PNG", dpi=(300, 300))
+    return f"Shows the moment at {caption}."
+
+
+def plan(
+    scenes: list[Scene], form: Format, start: float | None, end: float | None, speed: float | None
+) -> tuple[Span, float]:
+    """The stretch that a video shows, and its speed."""
+    first, last = timeline.asked(scenes, start, end)
+    pace = speed or timeline.natural_speed(scenes)
+    length = form.usual * pace
+    if start is None and end is None:
+        whole = last - first <= 1.25 * length
+        return (first, last) if whole else timeline.typical(scenes, length, (first, last)), pace
+    if end is None:
+        return (first, min(first + length, last)), pace
+    if start is None:
+        return (max(first, last - length), last), pace
+    return (first, last), speed or max(pace, math.ceil((last - first) / form.brisk))
+
+
+def write_video(
+    scenes: list[Scene],
+    path: Path,
+    camera: str,
+    start: float | None,
+    end: float | None,
+    speed: float | None,
+    progress: Callable[[int, int], None],
+) -> str:
+    suffix = path.suffix.lower()
+    form = FORMATS[suffix]
+    span, speed = plan(scenes, form, start, end, speed)
+    pace = "in real time" if speed == 1 else f"at {number(speed)}× speed"
+    caption = f"{timeline.describe(span, scenes)}, {pace}"
+    sheet = Sheet(scenes, camera, span, caption[0].upper() + caption[1:], density=form.density)
+    seconds, longest = (span[1] - span[0]) / speed, form.longest
+    if suffix == ".gif":
+        longest = min(longest, _GIF_PIXELS / math.prod(sheet.size) // form.fps)
+    if seconds > longest:
+        raise InputError(
+            f"{path}: would last {seconds:,.0f} s, and the limit for it is {longest:,.0f} s. "
+            f"Use a speed of {math.ceil(seconds * speed / longest)} or more, or a shorter stretch."
+        )
+    times = np.linspace(*span, round(seconds * form.fps) + 1)
+
+    def frames() -> Iterator[np.ndarray]:
+        for done, time in enumerate(times.tolist()):
+            progress(done, len(times))
+            yield sheet.draw(time)
+
+    with replacing(path) as draft:
+        draft.touch()  # so that a bad path fails before any drawing
+        if suffix == ".gif":
+            _write_gif(frames(), draft, form.fps, _palette(scenes))
+        else:
+            _write_mp4(frames(), draft, form.fps, sheet.size)
+    progress(len(times), len(times))
+    return f"Shows {caption}."
+
+
+def _palette(scenes: list[Scene]) -> Image.Image:
+    """Our colours, and a few blends for their edges. Fewer blends make a smaller file."""
+    kinds = sorted({look.KINDS[colour] for scene in scenes for colour in np.unique(scene.colour)})
+    blends = [
+        *((look.WATER, colour, 6) for colour in (*kinds, look.PREDATOR)),
+        *((look.CROWDED, colour, 5) for colour in (*kinds, look.PREDATOR)),
+        *((style.PAPER, colour, 3) for colour in (look.ROTATION, look.TARGET, look.CROWDED)),
+        *((style.PAPER, colour, 2) for colour in style.COLOURS.values()),
+        (style.PAPER, style.INK, 5),
+        (look.GRID, look.OUTSIDE, 1),
+        (look.SPOT, look.FIELD, 1),
+        (style.MUTED, look.POLARIZATION, 1),
+    ]
+    ramps = [np.linspace(*map(ImageColor.getrgb, ends), steps + 1) for *ends, steps in blends]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.unique(np.vstack(ramps).round().astype(np.uint8), axis=0).tobytes())
+    return palette
+
+
+def _write_gif(frames: Iterator[np.ndarray], path: Path, fps: float, palette: Image.Image) -> None:
+    images = (
+        Image.fromarray(pixels).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
+        for pixels in frames
+    )
+    options = {"duration": round(1000 / fps), "loop": 0, "optimize": False}
+    next(images).save(path, "GIF", save_all=True, append_images=images, **options)
+
+
+def _write_mp4(frames: Iterator[np.ndarray], path: Path, fps: float, size: tuple[int, ...]) -> None:
+    """H.264 as browsers and slide programs play it."""
+    import imageio_ffmpeg
+
+    try:
+        program = imageio_ffmpeg.get_ffmpeg_exe()
+    except RuntimeError:
+        raise InputError(
+            "an MP4 needs ffmpeg, and none was found. Install it, or ask for a .gif."
+        ) from None
+    options = (
+        f"-y -v error -f rawvideo -pix_fmt rgba -s {size[0]}x{size[1]} -r {fps} -i - "
+        "-vf scale=out_color_matrix=bt709,format=yuv420p "
+        "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 "
+        "-c:v libx264 -preset veryfast -crf 24 -movflags +faststart -f mp4"
+    )
+    command = [program, *options.split(), str(path.absolute())]
+    with tempfile.TemporaryFile() as log:
+        encoder = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log)
+        assert encoder.stdin
+        try:
+            with encoder.stdin as pipe:
+                for pixels in frames:
+                    pipe.write(pixels.data)
+        except BrokenPipeError:
+            pass  # its exit status tells
+        finally:
+            encoder.wait()
+        if encoder.returncode:
+            log.seek(0)
+            reason = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise OSError(f"ffmpeg failed: {reason or encoder.returncode}")
