@@ -8,6 +8,9 @@ MODELS: Registry[type[Prey]] = Registry(
     __name__,
     {
         "neural": "neural:Neural",
+        "aoki-1982": "aoki:Aoki",
+        "huth-wissel-1992": "huth_wissel:HuthWissel",
+        "zonal": "zonal:Zonal",
     },
 )
 

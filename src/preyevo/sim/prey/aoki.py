@@ -1,0 +1,115 @@
+"""Aoki, I. 1982. A simulation study on the schooling mechanism in fish. Bulletin of the Japanese
+Society of Scientific Fisheries 48, 1081–1088.
+
+In each step a fish picks one neighbour, and avoids it, swims parallel to it or approaches it.
+"""
+
+import math
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from preyevo.common.section import setting
+from preyevo.sim.chance import normal, uniform
+from preyevo.sim.jit import lean
+from preyevo.sim.maths import TAU, atan2, wrap
+from preyevo.sim.prey.base import model_name
+from preyevo.sim.prey.ranking import (
+    AIM,
+    DISTANCE,
+    FRONT,
+    PREDATOR,
+    WORLD,
+    RankingFish,
+    deviation,
+    move,
+    pick,
+    radius,
+    rank,
+    require_order,
+    sidestep,
+)
+from preyevo.sim.school import HEADING, Record, offset
+
+_PARALLEL, _IN_TURN = 0, 1  # places among the choices below
+
+
+class Aoki(RankingFish):
+    """Fish that avoid, parallel or approach one neighbour, picked by chance (Aoki 1982)."""
+
+    model: str = model_name("aoki-1982")
+    avoidance_distance: float = radius(0.5, "D1: a nearer neighbour is avoided.")
+    approach_distance: float = radius(2.0, "D2: a further neighbour is approached.")
+    near_field: float = radius(
+        5.0, "RC: within this, neighbours ahead rank first. If it is empty, the nearest beyond do."
+    )
+    sight: float = radius(1e6, "No neighbour is seen beyond this.")
+    approach_sd: float = deviation("SD1: the heading's error in approach and avoidance.")
+    parallel_sd: float = deviation("SD2: the heading's error between D1 and D2.")
+    middle_zone: Literal["parallel", "forward"] = setting(
+        "parallel", "Between D1 and D2, a fish takes its neighbour's heading or keeps its own."
+    )
+    update: Literal["together", "in-turn"] = setting(
+        "together", "Whether all decide before any moves, or each moves as soon as it has decided."
+    )
+
+    radii: ClassVar[tuple[str, ...]] = (
+        "avoidance_distance",
+        "approach_distance",
+        "near_field",
+        "sight",
+    )
+    angles: ClassVar[tuple[str, ...]] = ("approach_sd", "parallel_sd")
+    defaults: ClassVar[dict[str, dict[str, Any]]] = {
+        "world": {**WORLD, "duration": 1000.0, "start": 4.6},
+        "predator": PREDATOR,
+    }
+    genes: ClassVar[dict[str, tuple[float, float]]] = {
+        "avoidance_distance": (0.0, 1.0),
+        "approach_distance": (1.0, 5.0),
+        "approach_sd": (0.0, 60.0),
+        "parallel_sd": (0.0, 60.0),
+    }
+
+    @model_validator(mode="after")
+    def _zones_in_order(self) -> Self:
+        # D2 may pass RC: that is how the paper takes approach away.
+        require_order(self, "avoidance_distance", "approach_distance")
+        require_order(self, "avoidance_distance", "near_field", "sight")
+        return self
+
+    @staticmethod
+    @lean
+    def step(
+        school: np.ndarray, n: int, p: Record, world: Record, rng: np.ndarray, work: np.ndarray
+    ) -> None:
+        batch = 1 if p.update == _IN_TURN else max(n, 1)
+        for first in range(0, n, batch):
+            for i in range(first, first + batch):
+                work[AIM, i] = _aim(school, n, i, p, world, rng, work)
+            for i in range(first, first + batch):
+                move(school, i, p, world, rng, work)
+
+
+@lean
+def _aim(
+    school: np.ndarray, n: int, i: int, p: Record, world: Record, rng: np.ndarray, work: np.ndarray
+) -> float:
+    for priority, reach in ((FRONT, p.near_field), (DISTANCE, p.sight)):
+        found = rank(school, n, i, priority, reach, p, world, work)
+        if found:
+            break
+    else:
+        return uniform(rng, -math.pi, math.pi)
+    j = pick(found, p, rng, work)
+    dx, dy = offset(school, i, j, world)
+    distance, heading = math.sqrt(dx * dx + dy * dy), school[HEADING, i]
+    bearing = wrap(atan2(dy, dx) - heading, TAU) if distance else 0.0
+    if distance > p.approach_distance:
+        mean, sd = heading + bearing, p.approach_sd
+    elif distance < p.avoidance_distance:
+        mean, sd = heading + sidestep(bearing, rng), p.approach_sd
+    else:
+        mean, sd = school[HEADING, j if p.middle_zone == _PARALLEL else i], p.parallel_sd
+    return normal(rng, mean, sd)
