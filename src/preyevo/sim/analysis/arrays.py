@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from preyevo.sim.jit import cached
+
 
 def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
     """NaN where `bottom` is 0."""
@@ -10,8 +12,21 @@ def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
 
 def mean(values: np.ndarray) -> np.ndarray:
     """Over the last axis; NaN where all are NaN."""
-    known = values == values
-    return ratio(np.where(known, values, 0).sum(axis=-1), np.count_nonzero(known, axis=-1))
+    result = np.empty(values.shape[:-1])
+    rows = np.require(values, float, "CW").reshape(result.size, values.shape[-1])
+    _means(rows, result.reshape(-1))
+    return result
+
+
+@cached
+def _means(rows: np.ndarray, out: np.ndarray) -> None:
+    for row in range(len(rows)):
+        total, count = 0.0, 0
+        for column in range(rows.shape[1]):
+            value = rows[row, column]
+            total += value if value == value else 0.0
+            count += value == value
+        out[row] = total / count
 
 
 def median(values: np.ndarray) -> np.ndarray:
@@ -53,5 +68,5 @@ def angle(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def principal_axes(vectors: np.ndarray) -> np.ndarray:
     """(axes, dimensions, frames) of (dimensions, frames, animals), the widest spread first."""
-    known = np.nan_to_num(vectors)
+    known = np.where(vectors == vectors, vectors, 0)
     return np.linalg.eigh(np.einsum("ifa,jfa->fij", known, known))[1].T[::-1]

@@ -45,7 +45,9 @@ def classify(trajectory: Trajectory, thresholds: Thresholds | None = None) -> Cl
     variants = Counter(windows[i].variant for i in chosen)
     variant = max(sorted(variants), key=variants.__getitem__, default="")
     evidence = (_time_spent(shares, windows),)
-    if shares[label] == max(shares.values()):
+    if shares[label] < max(shares.values()):
+        evidence += (f"No state prevails: none lasts {limits.prevailing:.0%} of that time.",)
+    else:
         typical = _typical([i for i in chosen if windows[i].variant == variant], rows)
         when = f"From {windows[typical].start:.6g} to {windows[typical].end:.6g} s, for example:"
         first, *rest = windows[typical].evidence
@@ -100,9 +102,7 @@ def _shares(windows: list[Window]) -> dict[str, float]:
 
 def _prevailing(shares: dict[str, float], limits: Thresholds) -> str:
     first, second, *_ = sorted(shares, key=shares.__getitem__, reverse=True)
-    rival = max(shares[label] for label in shares if label not in (first, "mixed"))
-    prevails = shares[first] >= max(limits.prevailing, limits.lead * rival)
-    return first if prevails and shares[first] > shares[second] else "mixed"
+    return first if limits.prevailing <= shares[first] > shares[second] else "mixed"
 
 
 def _time_spent(shares: dict[str, float], windows: list[Window]) -> str:
@@ -129,7 +129,7 @@ def _transitions(windows: list[Window]) -> dict[str, dict[str, int]]:
 
 def _overall(trajectory: Trajectory, found: Survey, label: str) -> dict[str, float]:
     values = {name: float(mean(series)) for name, series in found.frames.items()}
-    for name in ("travel", "roaming", "synchrony", "amplitude", "regularity", "period"):
+    for name in (name for name in found.windows if name not in found.frames):
         values[name] = float(median(np.where(found.labelled, found.windows[name], np.nan)))
     if label != "oscillating":
         values["period"] = math.nan
@@ -161,8 +161,9 @@ def _doubts(trajectory: Trajectory, found: Survey, limits: Thresholds, label: st
             f"The recording is short ({seconds:.3g} s, {found.seen.sum()} frames): slow "
             f"oscillation, dispersal and changes of state cannot be told."
         )
-    if label == "compact" and trajectory.body_length is None and trajectory.arena != "torus":
-        yield "Without a body length, density is judged by speed. Check the frame rate."
+    unscaled = trajectory.body_length is None and trajectory.arena == "plane"
+    if unscaled and label in ("compact", "dispersed"):
+        yield "Without a body length, distances are judged by speed. Check the frame rate."
     for name in ("polarization", "rotation"):
         raw, smooth = mean(found.frames[name]), mean(found.windows[name])
         if smooth - raw > 0.15:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from preyevo.sim.analysis import neighbours
 from preyevo.sim.analysis.arrays import (
     angle,
     cross,
@@ -56,11 +55,11 @@ def confusion(scene: Scene) -> np.ndarray:
 
 
 def nnd(scene: Scene) -> np.ndarray:
-    return mean(scene.only(scene.nearest[..., 0]))
+    return mean(scene.only(scene.nearest))
 
 
 def homogeneity(scene: Scene) -> np.ndarray:
-    return ratio(nnd(scene), mean(scene.only(scene.nearest[..., 1])))
+    return ratio(nnd(scene), mean(scene.only(scene.neighbours.nearest(2)[..., 1])))
 
 
 def expanse(scene: Scene) -> np.ndarray:
@@ -69,6 +68,20 @@ def expanse(scene: Scene) -> np.ndarray:
 
 def centre_distance(scene: Scene) -> np.ndarray:
     return mean(scene.distance)
+
+
+def spread(scene: Scene) -> np.ndarray:
+    return np.sqrt(2 * np.sqrt(scene.variances.prod(axis=0)))
+
+
+def spreading(scene: Scene) -> np.ndarray:
+    """(frames, animals): rates whose mean is that at which the spread grows, over the spread."""
+    along = np.array([dot(scene.velocity, axis) for axis in scene.axes])
+    # A difference over an odd number of frames belongs half a frame later. Without that, animals
+    # that circle would all seem to move inward.
+    later = scene.lag % 2 / (2 * scene.trajectory.fps)
+    offset = scene.along_axes + later * (along - mean(scene.only(along))[..., None])
+    return dot(offset, ratio(along, 2 * scene.variances[..., None]))
 
 
 def speed(scene: Scene) -> np.ndarray:
@@ -94,9 +107,7 @@ def front_position(scene: Scene) -> np.ndarray:
 
 
 def asymmetry(scene: Scene) -> np.ndarray:
-    long, wide = (
-        extent(dot(scene.offset, axis[..., None])) for axis in principal_axes(scene.offset)[:2]
-    )
+    long, wide = extent(scene.along_axes)
     return ratio(long, _unless_flat(wide, scene))
 
 
@@ -115,12 +126,12 @@ def main_group_share(scene: Scene) -> np.ndarray:
 
 def densities(scene: Scene, radius: float | None = None) -> np.ndarray:
     """(frames, animals). Inside the kth neighbour lie k - 1, which makes the estimate unbiased."""
-    period, dimensions = scene.trajectory.period, scene.trajectory.dimensions
+    dimensions = scene.trajectory.dimensions
     ball = np.pi if dimensions == 2 else 4 / 3 * np.pi
     if radius is not None:
-        return neighbours.within(scene.position, period, radius) / (ball * radius**dimensions)
+        return scene.neighbours.within(radius) / (ball * radius**dimensions)
     rank = np.clip(scene.present.sum(axis=1) - 1, 2, 6)
-    reach = neighbours.nearest(scene.position, period, 6)[np.arange(len(rank)), :, rank - 1]
+    reach = scene.neighbours.nearest(6)[np.arange(len(rank)), :, rank - 1]
     return ratio(rank[:, None] - 1, ball * reach**dimensions)
 
 

@@ -4,7 +4,7 @@ A measure is (frames,) unless it says otherwise, in the trajectory's unit of len
 in degrees. It is NaN where it is undefined, as are all that need headings if there are none.
 
 `among` picks the animals that are measured: "all" that are present; the "group", which is the main
-group, or everyone in a frame where no group holds half; or those marked in a boolean array of
+group, or everyone in a frame where most are scattered; or those marked in a boolean array of
 shape (animals,) or (frames, animals). `thresholds` say what makes a group.
 """
 
@@ -67,6 +67,7 @@ nnd = _measure(formulas.nnd, "all", "The mean distance to the nearest neighbour.
 homogeneity = _measure(formulas.homogeneity, "all", "NND over the mean second-nearest distance.")
 expanse = _measure(formulas.expanse, "all", "The root mean square distance to the centre.")
 centre_distance = _measure(formulas.centre_distance, "all", "The mean distance to the centre.")
+spread = _measure(formulas.spread, "group", "The radius of a ring that covers as much area.")
 speed = _measure(formulas.speed, "all", "The animals' mean speed.")
 group_speed = _measure(formulas.group_speed, "group", "The speed of the centre.")
 length = _measure(formulas.length, "group", "The extent along the mean heading.")
@@ -164,7 +165,7 @@ def _require_positive(name: str, value: float) -> None:
 
 def animal_nnd(trajectory: Trajectory) -> np.ndarray:
     """(frames, animals): the distance to the nearest neighbour."""
-    return over_frames(trajectory, lambda scene: scene.nearest[..., 0].copy())
+    return over_frames(trajectory, lambda scene: scene.nearest)
 
 
 def animal_centre_distance(
@@ -186,7 +187,7 @@ def animal_turning_rate(trajectory: Trajectory) -> np.ndarray:
 
 
 class Oscillation(NamedTuple):
-    """Of the centre distance: period (s), swing over the mean, and correlation a period apart."""
+    """Of the spread: period (s), swing over the mean, and correlation a period apart."""
 
     period: float
     amplitude: float
@@ -202,7 +203,7 @@ def oscillation(
 ) -> Oscillation:
     """Medians over stretches of `span` seconds, which find periods of up to 0.4 × `span`."""
     _require_positive("span", span)
-    radius = centre_distance(trajectory, among=among, thresholds=thresholds)
+    radius = spread(trajectory, among=among, thresholds=thresholds)
     frames = max(2, round(min(span * trajectory.fps, len(radius))))
     found = rhythm(radius, np.arange(0, len(radius), frames // 2), frames)
     regularity = found.regularity + 0 * found.amplitude

@@ -1,7 +1,7 @@
 """Who is near whom, frame by frame, in memory that is linear in the number of animals.
 
-Positions are (dimensions, frames, animals), NaN where missing. Each search sorts the animals along
-one axis and looks outward from each until that axis alone rules out the rest.
+Each search goes through the animals in their order along one axis, and looks outward from each
+until that axis alone rules out the rest.
 """
 
 import numpy as np
@@ -9,52 +9,48 @@ import numpy as np
 from preyevo.sim.jit import cached, lean
 
 
-def nearest(position: np.ndarray, period: float | None, count: int) -> np.ndarray:
-    """(frames, animals, count): the distances to the nearest others, NaN if there are too few."""
-    squared = np.full((*position.shape[1:], count), np.inf)
-    _nearest(*_sorted(position, period), squared)
-    squared[np.isinf(squared)] = np.nan
-    return np.sqrt(squared, out=squared)
+class Neighbours:
+    """Searches among positions (dimensions, frames, animals), which are NaN where missing."""
 
+    def __init__(self, position: np.ndarray, period: float | None) -> None:
+        self._shape, self._period = position.shape[1:], period
+        self._points = np.zeros((*self._shape, 3))
+        for axis, x in enumerate(position):
+            self._points[..., axis] = x - period * np.floor(x / period) if period else x
+        along = np.where(np.isnan(position[0]), np.inf, self._points[..., 0])  # NaN sorts slowly
+        order, counts = np.argsort(along, axis=1), np.isfinite(along).sum(axis=1)
+        self._sorted = self._points, order, counts, float(period or np.inf)
 
-def within(position: np.ndarray, period: float | None, radius: float) -> np.ndarray:
-    """(frames, animals): how many others are within a radius; NaN for a missing animal."""
-    from scipy.spatial import KDTree
+    def nearest(self, count: int) -> np.ndarray:
+        """(frames, animals, count): the distances to the nearest others, NaN if too few."""
+        squared = np.full((*self._shape, count), np.inf)
+        _nearest(*self._sorted, squared)
+        squared[np.isinf(squared)] = np.nan
+        return np.sqrt(squared, out=squared)
 
-    counts = np.full(position.shape[1:], np.nan)
-    for frame, present in enumerate(~np.isnan(position[0])):
-        points = position[:, frame, present].T
-        if period:
-            points = points % period % period  # a tiny negative number rounds up to the period
-        tree = KDTree(points, boxsize=period)
-        counts[frame, present] = tree.query_ball_point(points, radius, return_length=True) - 1
-    return counts
+    def within(self, radius: float) -> np.ndarray:
+        """(frames, animals): how many others are within a radius; NaN for a missing animal."""
+        from scipy.spatial import KDTree
 
+        counts = np.full(self._shape, np.nan)
+        for frame, present in enumerate(~np.isnan(self._points[..., 0])):
+            points = self._points[frame, present]
+            if self._period:
+                points %= self._period  # a tiny negative number was rounded up to the period
+            tree = KDTree(points, boxsize=self._period)
+            counts[frame, present] = tree.query_ball_point(points, radius, return_length=True) - 1
+        return counts
 
-def groups(
-    position: np.ndarray, period: float | None, link: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Chain together the animals within `link` (frames,) of each other.
+    def groups(self, link: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Chain together the animals within `link` (frames,) of each other.
 
-    Returns, each (frames, animals): the lowest index in an animal's group, and that group's size.
-    They are -1 and 0 for a missing animal.
-    """
-    group = np.full(position.shape[1:], -1)
-    size = np.zeros_like(group)
-    _groups(*_sorted(position, period), np.array(link, float), group, size)
-    return group, size
-
-
-def _sorted(
-    position: np.ndarray, period: float | None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-    """Points (frames, animals, 3) in order along their first axis, that order, and their number."""
-    points = np.zeros((*position.shape[1:], 3))
-    for axis, values in enumerate(position):
-        points[..., axis] = values - period * np.floor(values / period) if period else values
-    along = np.where(np.isnan(points[..., 0]), np.inf, points[..., 0])  # NaN sorts slowly
-    order = np.argsort(along, axis=1)
-    return points, order, np.isfinite(along).sum(axis=1), float(period or np.inf)
+        Returns, each (frames, animals): the lowest index in an animal's group, and that group's
+        size. They are -1 and 0 for a missing animal.
+        """
+        group = np.full(self._shape, -1)
+        size = np.zeros_like(group)
+        _groups(*self._sorted, np.array(link, float), group, size)
+        return group, size
 
 
 @lean

@@ -42,12 +42,15 @@ class Judge:
             self._ordered,
             self._scattered,
             self._circling,
+            self._revolving,
             self._travelling,
         )
-        for rule in rules:
-            if found := rule(window):
-                return found
-        return self._unordered(window)
+        found = next(filter(None, (rule(window) for rule in rules)), None)
+        found = found or self._unordered(window)
+        if found.label == "dispersed" or not window["main_group_share"] < 0.8:
+            return found
+        split = f"This is the largest group, with {window['main_group_share']:.0%} of the animals."
+        return found._replace(evidence=(*found.evidence, split))
 
     def moves(self, w: Mapping[str, float]) -> bool:
         return self._advances(w) or w["roaming"] >= self.limits.roaming
@@ -56,17 +59,18 @@ class Judge:
         return w["travel"] >= max(self.limits.travel, _chance("polarization", w))
 
     def _split(self, w: Mapping[str, float]) -> Verdict | None:
-        alone = w["main_group_share"] * w["animals"] < 1.5
-        if not (w["main_group_share"] < self.limits.cohesion or alone):
+        if not w["grouped_share"] < self.limits.cohesion:
             return None
         reason = (
-            f"The largest group holds {w['main_group_share']:.0%} of the animals; a cohesive one "
-            f"holds {self.limits.cohesion:.0%} or more, and at least two."
+            f"Only {w['grouped_share']:.0%} of the animals are in sizeable groups (under "
+            f"{self.limits.cohesion:.0%}); the largest holds {w['main_group_share']:.0%}."
         )
         return Verdict("dispersed", (reason,))
 
     def _compact(self, w: Mapping[str, float]) -> Verdict | None:
         limits, nnd, radius = self.limits, w["median_nnd"], w["median_radius"]
+        # Animals that keep in step can be close at any speed, so these must be closer still.
+        spacing = limits.compact_ordered if self._ordered(w) else limits.compact_spacing
         if self.body_length > 0:
             bodies = nnd / self.body_length
             small = radius <= self.body_length or radius < limits.compact_radius * w["speed"]
@@ -76,13 +80,10 @@ class Judge:
                 f"Very dense: neighbours are {bodies:.2f} body lengths apart (under "
                 f"{limits.compact_bodies:g}), within a radius of {radius / self.body_length:.2f}."
             )
-        elif (
-            radius < limits.compact_radius * w["speed"]
-            and nnd < limits.compact_spacing * w["speed"]
-        ):
+        elif radius < limits.compact_radius * w["speed"] and nnd < spacing * w["speed"]:
             reason = (
                 f"Very dense: an animal swims the distance to its neighbour in "
-                f"{nnd / w['speed']:.3f} s (under {limits.compact_spacing:g}), and the group's "
+                f"{nnd / w['speed']:.3f} s (under {spacing:g}), and the group's "
                 f"radius in {radius / w['speed']:.2f} s (under {limits.compact_radius:g})."
             )
         else:
@@ -99,7 +100,7 @@ class Judge:
         if self._advances(w):
             return None
         reasons = [
-            f"The radius swings by {w['amplitude']:.0%} (at least {least:.0%}) every "
+            f"The group's spread swings by {w['amplitude']:.0%} (at least {least:.0%}) every "
             f"{w['period']:.3g} s, with regularity {w['regularity']:.2f} (at least "
             f"{limits.regularity:g})."
         ]
@@ -135,6 +136,11 @@ class Judge:
                 f"The animals fill the tank: their radius is {w['centre_distance'] / even:.0%} of "
                 f"an even scatter's (at least {limits.tank_spread:.0%})."
             )
+        elif w["outward"] >= limits.outward:
+            reason = (
+                f"The animals scatter: they leave the centre at {w['outward']:.0%} of their speed "
+                f"(at least {limits.outward:.0%})."
+            )
         elif self.growth >= limits.growth:
             reason = (
                 f"The animals drift apart: their radius grows {self.growth:.2f}-fold or more in "
@@ -168,6 +174,17 @@ class Judge:
         variant = "one-way" if balance >= self.limits.one_way else "two-way"
         return Verdict("milling", (reason, *self._motion(w)), variant)
 
+    def _revolving(self, w: Mapping[str, float]) -> Verdict | None:
+        least = _bar(self.limits.unordered, "rotation", w)
+        if not (w["steady_rotation"] >= least and w["rotation"] > w["polarization"]):
+            return None
+        reason = (
+            f"The animals circle the centre loosely, but keep to one way: rotation "
+            f"{w['steady_rotation']:.2f} through the window (at least {least:.2f}), polarisation "
+            f"{w['polarization']:.2f}."
+        )
+        return Verdict("milling", (reason, *self._motion(w)), "one-way")
+
     def _travelling(self, w: Mapping[str, float]) -> Verdict | None:
         if not (self._advances(w) and w["polarization"] > _bar(0.1, "polarization", w)):
             return None
@@ -199,7 +216,7 @@ class Judge:
 
 
 ORDER = ("polarization", "rotation")
-_CHANCE = {"polarization": 0.89, "rotation": 0.56, "synchrony": 0.89}
+_CHANCE = {"polarization": 0.89, "rotation": 0.56, "synchrony": 1.15}
 
 
 def _chance(measure: str, window: Mapping[str, float]) -> float:

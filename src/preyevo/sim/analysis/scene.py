@@ -12,14 +12,15 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from preyevo.common.errors import InputError
-from preyevo.sim.analysis import neighbours
-from preyevo.sim.analysis.arrays import cross, mean, median, norm, ratio, unit
+from preyevo.sim.analysis.arrays import cross, dot, mean, median, norm, principal_axes, ratio, unit
+from preyevo.sim.analysis.neighbours import Neighbours
 from preyevo.sim.analysis.thresholds import Thresholds
 from preyevo.sim.trajectory import Trajectory
 
 Among: TypeAlias = Literal["group", "all"] | np.ndarray
 
 SCENE_SIZE = 1 << 15  # animals × frames, which keeps a scene within the CPU's cache
+SIZEABLE = 0.2  # the least share of the animals in a group that is more than a few strays
 LINK_SAMPLES = 256  # frames on which the linking distance is measured
 
 
@@ -82,14 +83,25 @@ class Scene:
         return unit(self._read(self.trajectory.heading)) + 0 * self.position[0]
 
     @cached_property
+    def neighbours(self) -> Neighbours:
+        return Neighbours(self.position, self.trajectory.period)
+
+    @cached_property
     def nearest(self) -> np.ndarray:
-        """(frames, animals, 2): the distances to the two nearest others, picked or not."""
-        return neighbours.nearest(self.position, self.trajectory.period, 2)
+        """(frames, animals): the distance to the nearest other, picked or not."""
+        return self.neighbours.nearest(1)[..., 0]
 
     @cached_property
     def groups(self) -> tuple[np.ndarray, np.ndarray]:
         assert self.link is not None
-        return neighbours.groups(self.position, self.trajectory.period, self.link)
+        return self.neighbours.groups(self.link)
+
+    @cached_property
+    def grouped_share(self) -> np.ndarray:
+        """The share of the animals in sizeable groups. A pair is one only among two or three."""
+        count = self.present.sum(axis=1)
+        least = np.maximum(SIZEABLE * count, np.where(count > 3, 3, 2))
+        return ratio((self.groups[1] >= least[:, None]).sum(axis=1), count)
 
     @cached_property
     def main_group(self) -> np.ndarray:
@@ -103,18 +115,17 @@ class Scene:
 
     @cached_property
     def picked(self) -> np.ndarray:
-        """(frames, animals). "group" is the main group, or everyone where that is under half."""
+        """(frames, animals). "group" is the main group, or everyone if most are scattered."""
         if isinstance(self.among, np.ndarray):
             shape = self.trajectory.position.shape[:2]
             return np.broadcast_to(self.among, shape)[self.frames] & self.present
         if self.among == "all":
             return self.present
-        scattered = (self.main_group_share < 0.5) | (self.main_group.sum(axis=1) < 2)
-        return np.where(scattered[:, None], self.present, self.main_group)
+        return np.where(self.grouped_share[:, None] >= 0.5, self.main_group, self.present)
 
     def smoothed(self, lag: int) -> "Scene":
         """The same scene, with motion taken over `lag` frames."""
-        shared = ("position", "present", "picked", "outward")
+        shared = ("position", "present", "picked", "outward", "axes", "along_axes", "variances")
         return self if lag == self.lag else self._sharing(replace(self, lag=lag), shared)
 
     @property
@@ -122,7 +133,7 @@ class Scene:
         """The same scene, with all its animals picked."""
         if (self.picked == self.present).all():
             return self
-        shared = ("position", "present", "velocity", "heading")
+        shared = ("position", "present", "velocity", "heading", "neighbours", "nearest")
         return self._sharing(replace(self, among="all"), shared)
 
     def _sharing(self, other: "Scene", names: tuple[str, ...]) -> "Scene":
@@ -162,6 +173,22 @@ class Scene:
         """Unit offsets. An animal that lies on the centre, within rounding, has none."""
         off_centre = self.distance > 1e-9 * np.fmax.reduce(self.distance, axis=1, keepdims=True)
         return self.offset / np.where(off_centre, self.distance, np.nan)
+
+    @cached_property
+    def axes(self) -> np.ndarray:
+        """(2, dimensions, frames, 1): the directions of the widest spread, and of the next."""
+        return principal_axes(self.offset)[:2, ..., None]
+
+    @cached_property
+    def along_axes(self) -> np.ndarray:
+        """(2, frames, animals): the offsets along those two."""
+        return np.array([dot(self.offset, axis) for axis in self.axes])
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        """(2, frames), along those two. A group counts as a tenth as wide as long, at least."""
+        variances = mean(self.along_axes**2)
+        return np.maximum(variances, variances[0] / 100)
 
     @cached_property
     def spin(self) -> np.ndarray:
@@ -240,7 +267,7 @@ def linking_distance(trajectory: Trajectory, thresholds: Thresholds) -> np.ndarr
 
     def reach(scene: Scene) -> np.ndarray:
         rank = np.clip(counts[scene.frames] // 8, 1, 5)
-        distances = neighbours.nearest(scene.position, trajectory.period, rank.max())
+        distances = scene.neighbours.nearest(rank.max())
         spacing = median(distances[np.arange(len(rank)), :, rank - 1])
         speed = median(norm(scene.velocity))
         return np.fmax(thresholds.link_spacings * spacing, thresholds.link_time * speed)
@@ -248,8 +275,9 @@ def linking_distance(trajectory: Trajectory, thresholds: Thresholds) -> np.ndarr
     link = over_frames(trajectory, reach, lag=motion_lag(trajectory, thresholds), frames=frames)
     link = np.fmin(link, thresholds.link_bodies * body_length(trajectory))
     if trajectory.period:
-        # Animals scattered by chance must not chain up. They start to at 1.2 times their spacing
-        # in 2 dimensions, and at 0.87 times in 3.
-        spacing = trajectory.period / max(counts.max(), 20) ** (1 / trajectory.dimensions)
-        link = np.minimum(link, spacing * (0.75 if trajectory.dimensions == 2 else 0.6))
+        # Animals scattered by chance must not chain up. Very many do so at 1.2 times their spacing
+        # in 2 dimensions, and at 0.87 times in 3. Few form sizeable groups well before that.
+        most = max(counts.max(), 8)
+        share = np.clip(0.3 * np.log10(most), 0.4, 1) * (1 if trajectory.dimensions == 2 else 0.75)
+        link = np.minimum(link, share * trajectory.period / most ** (1 / trajectory.dimensions))
     return np.interp(np.arange(trajectory.frames), frames, link)

@@ -54,21 +54,23 @@ def survey(trajectory: Trajectory, thresholds: Thresholds) -> Survey:
         """(..., frames) as (..., windows, frames of the longest), padded with NaN."""
         return np.where(index < edges[1:, None], np.take(series, index, -1, mode="clip"), np.nan)
 
-    velocity, centre = frames.pop("velocity"), frames.pop("centre")
+    velocity, centre, spin = (frames.pop(name) for name in ("velocity", "centre", "spin"))
     raw = {name: frames.pop(f"raw_{name}") for name in ("polarization", "rotation", "speed")}
     everyone = {name: frames.pop(name) for name in ("nnd", "coordination")}
     windows = {name: mean(cut(series)) for name, series in frames.items()}
     outflow, flow = windows.pop("outflow"), windows.pop("flow")
-    windows["synchrony"] = np.where(flow > 1e-9 * windows["speed"], ratio(outflow, flow), 0 * flow)
+    windows["synchrony"] = np.where(flow * thresholds.window > 1e-6, ratio(outflow, flow), 0 * flow)
+    windows["outward"] = ratio(windows["outward"], windows["speed"])
     windows["travel"] = ratio(norm(mean(cut(velocity))), windows["speed"])
+    windows["steady_rotation"] = norm(mean(cut(spin)))
     if not trajectory.identities:
         velocity = trajectory.shortest(np.diff(centre, append=np.nan)) * trajectory.fps
     path = np.cumsum(np.nan_to_num(velocity), axis=1) / trajectory.fps
     path = cut(np.where(np.isnan(velocity), np.nan, path))
     reach = np.fmax.reduce(norm(path - mean(path)[..., None]), axis=1)
     windows["roaming"] = ratio(2 * reach, windows["centre_distance"])
-    windows |= _oscillation(frames["centre_distance"], edges, trajectory.fps, thresholds)
-    for name in ("outflow", "flow"):
+    windows |= _oscillation(frames["spread"], edges, trajectory.fps, thresholds)
+    for name in ("outflow", "flow", "outward"):
         del frames[name]
     labelled = mean(cut(seen)) >= 0.25
     return Survey(frames | raw | everyone, windows, edges, seen, labelled, most)
@@ -77,29 +79,33 @@ def survey(trajectory: Trajectory, thresholds: Thresholds) -> Survey:
 def _measure(scene: Scene, lag: int) -> np.ndarray:
     """A record for each frame."""
     smooth = scene.smoothed(lag)
-    outflow = dot(scene.outward, smooth.velocity)
+    outflow = formulas.spreading(smooth)
     everyone = scene.everyone
     columns = {
         "animals": scene.present.sum(axis=1),
         "group_size": scene.picked.sum(axis=1),
         "main_group_share": scene.main_group_share,
+        "grouped_share": scene.grouped_share,
         "group_count": formulas.group_count(scene),
         "polarization": formulas.polarization(smooth),
         "rotation": formulas.rotation(smooth),
         "circling": formulas.circling(smooth),
         "centre_distance": formulas.centre_distance(scene),
+        "spread": formulas.spread(scene),
+        "outward": mean(dot(scene.outward, smooth.velocity)),
         "median_radius": median(scene.distance),
-        "median_nnd": median(scene.only(scene.nearest[..., 0])),
+        "median_nnd": median(scene.only(scene.nearest)),
         "speed": formulas.speed(smooth),
         "group_speed": formulas.group_speed(smooth),
         "outflow": np.abs(mean(outflow)),
         "flow": mean(np.abs(outflow)),
         "velocity": smooth.group_velocity.T,
+        "spin": mean(smooth.spin).T,
         "centre": scene.centre.T,
         "raw_polarization": formulas.polarization(scene),
         "raw_rotation": formulas.rotation(scene),
         "raw_speed": formulas.speed(everyone),
-        "nnd": mean(scene.nearest[..., 0]),
+        "nnd": mean(scene.nearest),
         "coordination": formulas.coordination(everyone),
     }
     rows = np.empty(len(scene.frames), [(k, float, v.shape[1:]) for k, v in columns.items()])
