@@ -155,6 +155,9 @@ def animal_density(trajectory: Trajectory, *, radius: float | None = None) -> np
 def _density(scene: Scene, radius: float | None) -> np.ndarray:
     if radius is not None:
         _require_positive("radius", radius)
+        half = (scene.trajectory.period or math.inf) / 2
+        if radius > half:
+            raise InputError(f"radius is {radius}; on this torus it must be at most {half:g}.")
     return formulas.densities(scene, radius)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from preyevo.sim.analysis.arrays import mean, ratio
 
 CYCLES = 2.5  # the fewest that a stretch must hold
+BATCH = 1 << 18  # frames analysed at once, which bounds the memory
 
 
 class Rhythm(NamedTuple):
@@ -24,6 +25,11 @@ class Rhythm(NamedTuple):
 def rhythm(radius: np.ndarray, middles: np.ndarray, span: int) -> Rhythm:
     """Analyse the `span` frames around each of the frames `middles`."""
     span = min(span, len(radius))
+    batches = np.array_split(middles, min(len(middles), len(middles) * span // BATCH + 1))
+    return Rhythm(*np.hstack([_rhythm(radius, batch, span) for batch in batches]))
+
+
+def _rhythm(radius: np.ndarray, middles: np.ndarray, span: int) -> Rhythm:
     starts = np.clip(middles - span // 2, 0, len(radius) - span)
     stretch = radius[starts[:, None] + np.arange(span)]
     swing = ratio(stretch, mean(stretch)[:, None]) - 1
