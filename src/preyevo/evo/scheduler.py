@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from preyevo.evo.executors import Executor
 
 TASKS_A_CORE = 2  # one runs, and one waits so that the core never does
+LARGEST_BATCH = 1000  # jobs, however quick they are
 
 
 class Work(NamedTuple):
@@ -57,7 +58,8 @@ class _Scheduler:
     def __init__(self, executor: Executor, flows: Iterable[Flow]) -> None:
         self._executor, self._flows = executor, iter(flows)
         self._waiting: deque[_Order] = deque()
-        self._unsent = self._running = 0
+        self._unsent = self._unfinished = 0  # jobs
+        self._running = 0  # tasks
         self._pace = 0.0  # the latest, of any flow
         self._finished: SimpleQueue[tuple[_Order, int, Future[Any]]] = SimpleQueue()
 
@@ -78,14 +80,18 @@ class _Scheduler:
                 self._advance(flow, None)
             if not self._waiting:
                 break
-            self._submit(self._waiting[0], share=math.ceil(self._unsent / slots))
+            self._submit(self._waiting[0], share=math.ceil(self._unfinished / slots))
         return self._running > 0
 
     def _full_batch(self, pace: float) -> int:
-        return max(1, int(self._executor.task_seconds / pace)) if pace else 1
+        return max(1, min(int(self._executor.task_seconds / pace), LARGEST_BATCH)) if pace else 1
 
     def _submit(self, order: _Order, share: int) -> None:
-        """Batches shrink as the work runs out, so that all cores finish together."""
+        """Batches shrink as the work runs out, so that all cores finish together.
+
+        The share counts jobs under way too. On a cluster large enough to take them all at once,
+        it would otherwise fall to one job a task, and the driver could not keep up.
+        """
         work, first = order.work, order.sent
         jobs = work.jobs[first : first + min(share, self._full_batch(order.pace))]
         order.sent += len(jobs)
@@ -102,6 +108,7 @@ class _Scheduler:
         order.pace = self._pace = max(seconds, 1e-6)
         order.results[first : first + len(results)] = results
         order.received += len(results)
+        self._unfinished -= len(results)
         if order.work.arrived:
             for index, result in enumerate(results, first):
                 order.work.arrived(index, result)
@@ -118,6 +125,7 @@ class _Scheduler:
         pace = last.pace if last and last.work.function is work.function else 0.0
         self._waiting.append(_Order(flow, work, [None] * len(work.jobs), pace))
         self._unsent += len(work.jobs)
+        self._unfinished += len(work.jobs)
 
 
 def drive(executor: Executor, flows: Iterable[Flow]) -> None:

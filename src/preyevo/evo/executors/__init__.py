@@ -8,7 +8,14 @@ MAX_WORKERS = 1024
 
 
 def open_executor(workers: int | None = None, ray: str | None = None) -> Executor:
-    """Threads, or with `ray` a private Ray ("local") or a running cluster ("auto", "HOST:PORT")."""
+    """Threads, or with `ray` a private Ray ("local") or a running cluster ("auto", "HOST:PORT").
+
+    `workers` is how many cores to use: by default all of this machine's, or of the cluster's.
+    """
     if workers is not None and not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"--workers is {workers}; it must be from 1 to {MAX_WORKERS}.")
-    return Threads(workers or usable_cores())
+    if ray is None:
+        return Threads(workers or usable_cores())
+    from preyevo.evo.executors.cluster import Cluster
+
+    return Cluster(ray, workers)
