@@ -8,6 +8,7 @@ MODELS: Registry[type[Prey]] = Registry(
     __name__,
     {
         "neural": "neural:Neural",
+        "zebrafish": "zebrafish:Zebrafish",
         "aoki-1982": "aoki:Aoki",
         "huth-wissel-1992": "huth_wissel:HuthWissel",
         "zonal": "zonal:Zonal",
