@@ -12,5 +12,7 @@ from preyevo.common.registry import Registry
 STUDIES: Registry[Callable[[Any], None]] = Registry(
     "study",
     __name__,
-    {},
+    {
+        "zebrafish": "zebrafish:study",
+    },
 )

@@ -13,8 +13,8 @@ def body_angle(
 ) -> Real:
     """Of a body with six vertices, seen from its own plane. Takes float64 lanes.
 
-    The eye lies `along` ahead of the body's widest point and `across` beside it. The head is `front`
-    ahead of that point, and the tail `back` behind. From within, a body fills half of the sphere.
+    The eye lies `along` ahead of the body's widest point and `across` beside it. The head is
+    `front` ahead of that point, and the tail `back` behind. From within, it fills half the sphere.
 
     The outline joins the top, the bottom and the two outermost of the other vertices. Its upper
     half is a spherical triangle, whose area is that of Van Oosterom & Strackee 1983.

@@ -82,7 +82,7 @@ Histogram = Annotated[Bins, BeforeValidator(_as_bins), AfterValidator(_checked)]
 
 
 def speed_table(bins: Bins) -> np.ndarray:
-    """(3, MAX_BINS): each bin's low and high speed and the running count, which is 0 for no bins."""
+    """(3, MAX_BINS): each bin's low and high speed and the running count; 0 for no bins."""
     table = np.zeros((3, MAX_BINS))
     if bins:
         table[:, : len(bins)] = np.transpose(bins)

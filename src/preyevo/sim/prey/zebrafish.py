@@ -26,7 +26,7 @@ from preyevo.sim.world import World
 MAX_SPOTS = 16  # every table is at least this wide
 MAX_DRAWS = 100  # after so many steps that all leave the tank, the last is reflected
 # Rows of the work table: each fish's heading, the solid angles in one eye, and each next heading.
-_COS, _SIN, _FISH, _SPOTS, _NEXT_COS, _NEXT_SIN, _ROWS = range(7)
+_COS, _SIN, _FISH, _SPOTS, _NEXT_COS, _NEXT_SIN, _NEXT, _ROWS = range(8)
 _BARE, _OUTSIDE, _UNDER = range(3)  # where a distribution of speed applies
 
 
@@ -193,9 +193,9 @@ class Zebrafish(Prey):
             _decide(school, n, i, edge, p, world, rng, work)
         for first in range(0, n, WIDTH):
             cosine, sine = load(work, _NEXT_COS, first), load(work, _NEXT_SIN, first)
-            store(work, _FISH, first, atan2(sine, cosine))
+            store(work, _NEXT, first, atan2(sine, cosine))
         for i in range(n):
-            school[HEADING, i] = work[_FISH, i]
+            school[HEADING, i] = work[_NEXT, i]
             school[X, i] += school[SPEED, i] * world.dt * work[_NEXT_COS, i]
             school[Y, i] += school[SPEED, i] * world.dt * work[_NEXT_SIN, i]
 
