@@ -12,6 +12,9 @@ MODELS: Registry[type[Prey]] = Registry(
         "aoki-1982": "aoki:Aoki",
         "huth-wissel-1992": "huth_wissel:HuthWissel",
         "zonal": "zonal:Zonal",
+        "body-form": "schooling_world.body_form:BodyForm",
+        "size-sorting": "schooling_world.size_sorting:SizeSorting",
+        "obstructed-perception": "schooling_world.obstructed:Obstructed",
     },
 )
 

@@ -1,0 +1,252 @@
+"""Finding the nearest body in each sector of a fish's field (Kunz 2011, chapter 4 and appendix A).
+
+The fish keeps a depth for each sector, as a renderer does for each pixel. A depth is one int32: the
+distance, in 2¹⁷ parts of the range, above the column of the fish at that distance. So the nearest
+is the least, whatever the order of looking. A body or a cell is seen as an arc, from a first
+direction through a span, in the units of `maths.compass`.
+"""
+
+import math
+
+import numpy as np
+
+from preyevo.sim.jit import lean
+from preyevo.sim.lanes import (
+    WIDTH,
+    convert,
+    count,
+    lane_numbers,
+    least,
+    load,
+    magnitude,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from preyevo.sim.maths import Real, compass, compass_of, wrap
+from preyevo.sim.prey.schooling_world import rules, tree
+from preyevo.sim.prey.schooling_world.rules import COLUMN, POSE, SLOT, larger, smaller
+from preyevo.sim.prey.schooling_world.tree import FAN, LEAF
+from preyevo.sim.school import Record
+
+MAX_SECTORS = 64  # the columns of the narrowest work table
+# Rows of the work table: for each sector; for each arc just measured, and each on the stack of cells
+# to visit; for each column, the last fish that picked it; and the poses of the partners picked.
+_END, _ANGLE, _DEPTH = range(tree.ROWS, tree.ROWS + 3)
+_ARCS, _STACK, _PICKED_BY = _DEPTH + 1, _DEPTH + 4, _DEPTH + 8
+_KEY, _FIRST, _SPAN, _CELL = range(4)
+PICKED = _PICKED_BY + 1
+ROWS = PICKED + POSE
+_BITS = 14  # enough for the columns of MAX_PREY
+_LOW = 2**_BITS - 1
+_STEPS = 2 ** (31 - _BITS) - 1
+_UNSEEN = 2**31 - 1
+
+
+def sector_edges(sectors: int, blind_angle: float) -> np.ndarray:
+    """(2, MAX_SECTORS): each sector's last direction and its angle.
+
+    Both are shifted by 2³¹, so that a signed comparison serves as an unsigned one.
+    """
+    half_view = math.pi - math.radians(blind_angle) / 2
+    edges = np.array([compass_of(half_view * (2 * k / sectors - 1)) for k in range(sectors + 1)])
+    table = np.zeros((2, MAX_SECTORS), int)
+    table[:, :sectors] = edges[1:] - 1, np.diff(edges)
+    return table % 2**32 - 2**31
+
+
+@lean
+def prepare(n: int, p: Record, table: np.ndarray) -> None:
+    """Make ready for a step."""
+    for s in range(p.sectors):
+        table[_END, s], table[_ANGLE, s] = p.edges[0, s], p.edges[1, s]
+    for first in range(0, n, WIDTH):
+        store(table, _PICKED_BY, first, -1)
+
+
+@lean
+def look(
+    slot: int, n: int, leaves: int, p: Record, period: float, floats: np.ndarray, table: np.ndarray
+) -> tuple[int, int]:
+    """Find a fish's depths. Returns the numbers of neighbours and of cells that it measured.
+
+    It starts in its own leaf and climbs to the root. At each level it descends into the cells beside
+    its own, nearest first, but not into those that lie behind the depths found so far.
+    """
+    me, sectors = rules.pose(floats, slot), p.sectors
+    nobody = _STEPS << _BITS | table[COLUMN, slot]
+    for first in range(0, sectors, WIDTH):
+        store(table, _DEPTH, first, where(lane_numbers() + first < sectors, np.int32(nobody), 0))
+    cell = own = leaves + slot // LEAF
+    searched, top, fish, cells = -1, 0, -1, 0
+    while True:
+        if cell >= leaves:
+            start = (cell - leaves) * LEAF
+            _measure_bodies(start, slot, n, me, p, period, floats, table)
+            _draw(sectors, table)
+            fish += min(LEAF, n - start)
+        else:
+            top = _push_children(cell, searched, top, me, p, period, floats, table)
+            cells += FAN
+        while top and p.prune and _hidden(top - 1, sectors, table):
+            top -= 1
+        if top:
+            top -= 1
+            cell = np.int64(table[_STACK + _CELL, top])
+        elif own:
+            searched, own = own, tree.parent(own)
+            cell = own
+        else:
+            return fish, cells
+
+
+@lean
+def pick(slot: int, sectors: int, floats: np.ndarray, table: np.ndarray) -> int:
+    """Copy the fish that are nearest in some sector to the rows from PICKED on, and count them."""
+    picked, i = 0, table[COLUMN, slot]
+    table[_PICKED_BY, i] = i
+    for s in range(sectors):
+        j = table[_DEPTH, s] & _LOW
+        table[_ARCS, picked] = j
+        picked += table[_PICKED_BY, j] != i
+        table[_PICKED_BY, j] = i
+    for k in range(picked):
+        source = np.uint32(table[SLOT, np.uint32(table[_ARCS, k])])
+        for row in range(rules.CLASS):
+            floats[PICKED + row, k] = floats[row, source]
+    return picked
+
+
+@lean
+def _direction(ahead: Real, left: Real) -> int:
+    return compass(ahead + 1e-30, left)  # so that (0, 0) lies ahead
+
+
+@lean
+def _key(distance: Real, reach: float) -> int:
+    return convert(smaller(distance * (_STEPS / reach), _STEPS), np.int32) << _BITS
+
+
+@lean
+def _measure_bodies(
+    start: int,
+    slot: int,
+    n: int,
+    me: tuple[float, ...],
+    p: Record,
+    period: float,
+    floats: np.ndarray,
+    table: np.ndarray,
+) -> None:
+    """Write the arcs of a leaf's fish."""
+    half = p.half[0]
+    for first in range(0, LEAF, WIDTH):
+        ahead, left, along, across = rules.bodies(floats, 0, start + first, me, period)
+        u, z = rules.nearest_point(ahead, left, along, across, half)
+        key, j = _key(sqrt(u * u + z * z), p.range), lane_numbers() + (start + first)
+        seen = (key < _STEPS << _BITS) & (where(j == slot, n, j) < n)
+        key = key | load(table, COLUMN, start + first)
+        head = _direction(ahead + along * half, left + across * half)
+        tail = _direction(ahead - along * half, left - across * half)
+        clockwise = head - tail < 0
+        store(table, _ARCS + _KEY, first, where(seen, key, _UNSEEN))
+        store(table, _ARCS + _FIRST, first, where(clockwise, head, tail))
+        store(table, _ARCS + _SPAN, first, where(clockwise, tail - head, head - tail))
+
+
+@lean
+def _draw(sectors: int, table: np.ndarray) -> None:
+    """Lower the depth of each sector that a leaf's arcs touch."""
+    for first in range(0, sectors, WIDTH):
+        end, angle = load(table, _END, first), load(table, _ANGLE, first)
+        depth = load(table, _DEPTH, first)
+        for k in range(LEAF):
+            touched = end - table[_ARCS + _FIRST, k] < angle + table[_ARCS + _SPAN, k]
+            depth = smaller(depth, where(touched, table[_ARCS + _KEY, k], _UNSEEN))
+        store(table, _DEPTH, first, depth)
+
+
+@lean
+def _hidden(place: int, sectors: int, table: np.ndarray) -> bool:
+    """Whether a cell on the stack lies behind the depth of every sector that it touches."""
+    key = table[_STACK + _KEY, place]
+    start, span = table[_STACK + _FIRST, place], table[_STACK + _SPAN, place]
+    deepest = spread(np.int32(0))
+    for first in range(0, sectors, WIDTH):
+        touched = load(table, _END, first) - start < load(table, _ANGLE, first) + span
+        deepest = larger(deepest, where(touched, load(table, _DEPTH, first), 0))
+    return (count(deepest > key) == 0) & (key > 0)
+
+
+@lean
+def _push_children(
+    cell: int,
+    searched: int,
+    top: int,
+    me: tuple[float, ...],
+    p: Record,
+    period: float,
+    floats: np.ndarray,
+    table: np.ndarray,
+) -> int:
+    """Stack the children that are nearer than the deepest sector, with the nearest on top."""
+    deepest = spread(np.int32(0))
+    for first in range(0, p.sectors, WIDTH):
+        deepest = larger(deepest, load(table, _DEPTH, first))
+    limit = -least(0 - deepest) if p.prune else _UNSEEN
+    eldest, near = FAN * cell + 1, 0
+    margin = 1e-4 * p.range + 1e-6 * period  # for rounding, in distances and in directions
+    for first in range(0, FAN, WIDTH):
+        x, wide = _extent(floats, tree.WEST_SIDE, eldest + first, me[0], period, margin)
+        y, tall = _extent(floats, tree.SOUTH_SIDE, eldest + first, me[1], period, margin)
+        gap_x, gap_y = larger(magnitude(x) - wide, 0.0), larger(magnitude(y) - tall, 0.0)
+        key, child = _key(sqrt(gap_x * gap_x + gap_y * gap_y), p.range), lane_numbers() + first
+        wanted = (
+            (key < limit) & (wide > 0.0) & (where(child == searched - eldest, FAN, child) < FAN)
+        )
+        near += count(wanted)
+        if period:  # a box that reaches halfway round the torus may be seen in any direction
+            key = where(larger(magnitude(x) + wide, magnitude(y) + tall) < period / 2, key, 0)
+        store(table, _ARCS + _KEY, first, where(wanted, key | child, _UNSEEN - 64 + child))
+        if near:
+            _outline(x, y, wide, tall, me, first, table)
+    if near:
+        for k in range(FAN):
+            key, rank = table[_ARCS + _KEY, k], 0
+            for first in range(0, FAN, WIDTH):
+                rank += count(load(table, _ARCS + _KEY, first) < key)
+            place = np.uint64(top + (near - 1 - rank if rank < near else rank))
+            table[_STACK + _KEY, place], table[_STACK + _CELL, place] = key & ~_LOW, eldest + k
+            table[_STACK + _FIRST, place] = table[_ARCS + _FIRST, k]
+            table[_STACK + _SPAN, place] = table[_ARCS + _SPAN, k]
+    return top + near
+
+
+@lean
+def _extent(
+    floats: np.ndarray, row: int, first: int, origin: float, period: float, margin: float
+) -> tuple[Real, Real]:
+    """The middle of some boxes along an axis, seen from `origin`, and half their extent."""
+    low, high = load(floats, row, first), load(floats, row + 1, first)
+    middle = (low + high) * 0.5 - origin
+    return wrap(middle, period) if period else middle, (high - low) * 0.5 + margin
+
+
+@lean
+def _outline(
+    x: Real, y: Real, wide: Real, tall: Real, me: tuple[float, ...], first: int, table: np.ndarray
+) -> None:
+    """Write the arcs of some boxes, from the corner on their right to the corner on their left."""
+    out_x, out_y = where(x > 0.0, wide, 0.0 - wide), where(y > 0.0, tall, 0.0 - tall)
+    side_x, side_y = where(y > 0.0, wide, 0.0 - wide), where(x > 0.0, 0.0 - tall, tall)
+    level, plumb = magnitude(y) < tall, magnitude(x) < wide  # the box spans the fish's y, or its x
+    ahead, left = rules.own_frame(
+        where(level, x - out_x, x + side_x), where(plumb, y - out_y, y + side_y), me
+    )
+    start = _direction(ahead, left)
+    ahead, left = rules.own_frame(
+        where(level, x - out_x, x - side_x), where(plumb, y - out_y, y - side_y), me
+    )
+    store(table, _ARCS + _FIRST, first, start)
+    store(table, _ARCS + _SPAN, first, _direction(ahead, left) - start)
