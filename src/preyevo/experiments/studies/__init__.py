@@ -13,6 +13,9 @@ STUDIES: Registry[Callable[[Any], None]] = Registry(
     "study",
     __name__,
     {
+        "aoki-1982": "aoki:study",
+        "huth-wissel-1992": "huth_wissel:study",
+        "zonal": "zonal:study",
         "zebrafish": "zebrafish:study",
     },
 )

@@ -22,9 +22,9 @@ from preyevo.sim.prey.ranking import require_order
 from preyevo.sim.school import HEADING, PITCH, SPEED, Record, X, Y, Z
 
 PRESETS = {
-    "swarm": {"orientation_radius": 0.2, "orientation_weight": 0.0},
-    "mill": {"orientation_radius": 0.5, "orientation_weight": 0.3},
-    "school": {"orientation_radius": 1.5, "orientation_weight": 0.3},
+    "swarm": {"orientation_radius": 0.25, "orientation_weight": 0.01},
+    "mill": {"orientation_radius": 0.25, "orientation_weight": 0.2},
+    "school": {"orientation_radius": 2.0, "orientation_weight": 0.5},
 }
 # Vectors in `work`, of three rows each: a fish's direction, and its sum over each zone.
 _DIRECTION, _REPULSION, _ORIENTATION, _ATTRACTION, _ROWS = range(0, 15, 3)
@@ -55,20 +55,18 @@ class Zonal(Prey):
     attraction_radius: float = _radius(5.0, "attraction")
     nested: bool = setting(False, "Whether each zone takes in those inside it, or starts at them.")
     self_weight: float = _weight(1.0, "a fish's own direction")
-    repulsion_weight: float = _weight(0.5, "repulsion")
+    repulsion_weight: float = _weight(0.3, "repulsion")
     orientation_weight: float = _weight(PRESETS["school"]["orientation_weight"], "orientation")
     attraction_weight: float = _weight(0.1, "attraction")
     mean_speed: float = setting(
         0.3, "The speed at the start, and after passing max_speed.", unit="m/s", ge=0, le=1e3
     )
-    max_speed: float = setting(
-        0.45, "A higher speed falls to mean_speed.", unit="m/s", ge=0, le=1e6
-    )
+    max_speed: float = setting(0.6, "A higher speed falls to mean_speed.", unit="m/s", ge=0, le=1e6)
     start_velocity_sd: float = setting(
         0.03, "The SD of each component of the first velocity.", unit="m/s", ge=0, le=1e3
     )
     velocity_noise: float = setting(
-        0.003, "The SD of what a step adds to each component of velocity.", unit="m/s", ge=0, le=1e3
+        0.01, "The SD of what a step adds to each component of velocity.", unit="m/s", ge=0, le=1e3
     )
     velocity_drift: float = setting(0.0, "The mean of that.", unit="m/s", ge=-1e3, le=1e3)
     position_noise: float = setting(
