@@ -111,7 +111,7 @@ def test_a_two_way_mill_of_clumps_oscillates():
 
 
 def test_a_group_split_in_three_is_named_by_its_largest_part():
-    points = [*grid(4, 3), *grid(5, 2) + (0, 200), *grid(5, 2) - (200, 0)]
+    points = np.concatenate([grid(4, 3), grid(5, 2) + 200, grid(5, 2) - 200])
     result = classify(gliding(points, [(1, 0)] * 12 + [(0, 1)] * 10 + [(-1, 0)] * 10, 30))
     assert result.label == "schooling"
     assert result.polarization == pytest.approx(1)

@@ -83,8 +83,7 @@ def _judge(trajectory: Trajectory, found: Survey, limits: Thresholds) -> Judge:
         limits,
         trajectory.dimensions,
         body_length(trajectory),
-        tank=trajectory.size if trajectory.arena == "tank" and trajectory.size else math.nan,
-        unbounded=trajectory.arena == "plane",
+        side=(trajectory.arena != "plane" and trajectory.size) or math.nan,
         growth=growth,
     )
 

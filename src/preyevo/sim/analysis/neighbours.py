@@ -93,6 +93,8 @@ def _nearest(
                         break
                     unseen -= 1
                     squared = _squared(here, i, j, period)
+                    if last and squared >= best[last]:
+                        continue
                     for rank in range(last + 1):
                         best[rank], squared = min(best[rank], squared), max(best[rank], squared)
 

@@ -21,16 +21,14 @@ class Judge:
     """The rules, with what they need to know of the whole recording.
 
     Attributes:
-        body_length, tank: the typical body length and the tank's side; NaN where there is none.
-        unbounded: whether nothing is known of the arena.
+        body_length, side: the typical body length and the arena's side; NaN where there is none.
         growth: the least factor by which the radius grew from a quarter to the next.
     """
 
     limits: Thresholds
     dimensions: int
     body_length: float
-    tank: float
-    unbounded: bool
+    side: float
     growth: float
 
     def verdict(self, window: Mapping[str, float]) -> Verdict:
@@ -130,11 +128,11 @@ class Judge:
     def _scattered(self, w: Mapping[str, float]) -> Verdict | None:
         """Animals that chain into one group only because they are all far apart."""
         limits = self.limits
-        even = EVEN_SCATTER[self.dimensions] * self.tank * math.sqrt(1 - 1 / w["group_size"])
-        if w["centre_distance"] >= limits.tank_spread * even:
+        even = EVEN_SCATTER[self.dimensions] * self.side * math.sqrt(1 - 1 / w["group_size"])
+        if w["centre_distance"] >= limits.filling * even:
             reason = (
-                f"The animals fill the tank: their radius is {w['centre_distance'] / even:.0%} of "
-                f"an even scatter's (at least {limits.tank_spread:.0%})."
+                f"The animals fill the arena: their radius is {w['centre_distance'] / even:.0%} of "
+                f"an even scatter's (at least {limits.filling:.0%})."
             )
         elif w["outward"] >= limits.outward:
             reason = (
@@ -147,7 +145,7 @@ class Judge:
                 f"every quarter of the recording (at least {limits.growth:g})."
             )
         elif (
-            self.unbounded
+            math.isnan(self.side)
             and math.isnan(self.body_length)
             and w["median_nnd"] > limits.far_time * w["speed"] > 0
         ):

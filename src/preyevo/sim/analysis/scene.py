@@ -21,7 +21,7 @@ Among: TypeAlias = Literal["group", "all"] | np.ndarray
 
 SCENE_SIZE = 1 << 15  # animals × frames, which keeps a scene within the CPU's cache
 SIZEABLE = 0.2  # the least share of the animals in a group that is more than a few strays
-LINK_SAMPLES = 256  # frames on which the linking distance is measured
+LINK_SAMPLES = 256  # frames on which the linking distance is measured; fewer for many animals
 
 
 @dataclass(frozen=True, eq=False)
@@ -263,7 +263,8 @@ def linking_distance(trajectory: Trajectory, thresholds: Thresholds) -> np.ndarr
     frames = np.flatnonzero(counts > 1)
     if not frames.size:
         return np.zeros(trajectory.frames)
-    frames = frames[np.unique(np.linspace(0, len(frames) - 1, LINK_SAMPLES).round().astype(int))]
+    samples = np.clip(200 * LINK_SAMPLES // trajectory.animals, 16, LINK_SAMPLES)
+    frames = frames[np.unique(np.linspace(0, len(frames) - 1, samples).round().astype(int))]
 
     def reach(scene: Scene) -> np.ndarray:
         rank = np.clip(counts[scene.frames] // 8, 1, 5)

@@ -36,7 +36,7 @@ class Thresholds(Section):
     )
 
     cohesion: float = _share(0.5, "Dispersed if sizeable groups hold less than this share.")
-    tank_spread: float = setting(
+    filling: float = setting(
         0.8, "Dispersed if unordered, with this share of the radius of an even scatter.", gt=0
     )
     outward: float = _share(
