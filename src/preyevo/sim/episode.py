@@ -41,9 +41,12 @@ class Score(NamedTuple):
 
 
 class Episode:
-    """An episode under way. `school` and `hunters` are its tables, to read or change."""
+    """An episode under way. `school` and `hunters` are its tables, to read or change.
 
-    def __init__(self, scenario: Scenario, seed: int, *, detailed: bool = False) -> None:
+    With `every`, one step in so many goes to `poses` and `hunts`, as (frames, rows, animals).
+    """
+
+    def __init__(self, scenario: Scenario, seed: int, *, every: int = 0) -> None:
         self.scenario = scenario
         prey = scenario.prey
         self._kernel, self._model, self._records = _prepare(scenario)
@@ -55,13 +58,16 @@ class Episode:
         self._kills = np.full((prey.count, len(KILL)), np.nan)
         scratch = new_table(predator.SCRATCH_ROWS, prey.count).view(np.int32)
         self._state = (stream(seed), self.school, self.work, self.hunters, scratch, self._kills)
-        self._detailed, self._seconds = detailed, 0.0
+        frames = longest(scenario) // every + 1 if every else 0
+        self.poses = np.full((frames, PITCH + 1, prey.count), np.nan)
+        self.hunts = np.empty((frames, ID + 1, scenario.predator.count))
+        self._film, self._seconds = (every, self.poses, self.hunts), 0.0
         self._run(0)
 
     def _run(self, until: int) -> None:
         started = time.perf_counter()
         world, hunter, _ = self._records
-        self._kernel(until, self.counters, self._model, world, hunter, *self._state, self._detailed)
+        self._kernel(until, self.counters, self._model, world, hunter, *self._state, *self._film)
         self._seconds += time.perf_counter() - started
 
     def advance(self, steps: int) -> None:
@@ -104,8 +110,13 @@ def _prepare(scenario: Scenario) -> tuple[Callable[..., None], np.ndarray, tuple
     model = np.array([*kernels, parameters.base.ctypes.data], np.int64)  # type: ignore[attr-defined]
     integers, records = types.int64[::1], (record_type(world.dtype), record_type(hunter.dtype))
     state = (RNG, TABLE, TABLE, TABLE, types.int32[:, ::1], TABLE)
-    signature = (types.int64, integers, integers, *records, *state, types.boolean)
-    return compiled(loop.advance, signature).entry_point, model, (world, hunter, parameters)
+    film = (types.int64, types.float64[:, :, ::1], types.float64[:, :, ::1])
+    signature = (types.int64, integers, integers, *records, *state, *film)
+    return (
+        compiled(loop.advance.for_python, signature).entry_point,
+        model,
+        (world, hunter, parameters),
+    )
 
 
 def longest(scenario: Scenario) -> int:
@@ -138,26 +149,17 @@ def simulate(
     fitting = math.ceil(steps / (MAX_RECORDED // animals - 1))
     if every is not None and every < fitting:
         raise InputError(
-            f"every = {every} would record over {MAX_RECORDED:,} positions. Use {fitting} or more."
+            f"every = {every} must be {fitting} or more, to record at most {MAX_RECORDED:,} positions."
         )
     every = every or fitting
-    episode = Episode(scenario, seed, detailed=True)
+    episode = Episode(scenario, seed, every=every)
     first = episode.school[:, : prey.count].copy()
-    poses = np.empty((steps // every + 1, PITCH + 1, prey.count))
-    hunts = np.empty((len(poses), predator.ROWS, hunter.count))
-    frames, shown = 0, prey.count
-    while episode.step == frames * every:
-        # The victims of this step lie just past the living, where they died.
-        poses[frames] = np.nan
-        poses[frames][:, episode.school[ID, :shown].astype(int)] = episode.school[: PITCH + 1, :shown]
-        hunts[frames] = episode.hunters[:, : hunter.count]
-        frames += 1
-        episode.advance(every - 1)
-        shown = episode.alive
-        episode.advance(1)
+    while not episode.done:
+        episode.advance(math.ceil(steps / 100) if progress else steps)
         if progress:
             progress(int(episode.counters[loop.CLOCK]), world.steps)
-    position, heading = _vectors(poses[:frames], prey.axes())
+    frames = episode.step // every + 1
+    position, heading = _vectors(episode.poses[:frames], prey.axes())
     return Trajectory(
         position,
         1 / (world.dt * every),
@@ -168,7 +170,7 @@ def simulate(
         body_length=first[LENGTH] if first[LENGTH].any() else None,
         kind=first[KIND].astype(int) if first[KIND].any() else None,
         spots=prey.discs(),
-        hunt=_hunt(episode, hunts[:frames], every) if hunter.count else None,
+        hunt=_hunt(episode, episode.hunts[:frames], every) if hunter.count else None,
         notes=(f"One step in {every} was recorded.",) if every > 1 else (),
     )
 

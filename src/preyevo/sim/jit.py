@@ -12,12 +12,13 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, cached_property, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,12 +32,25 @@ _compiled: dict[tuple[Any, ...], Any] = {}
 
 def kernel(function: Function) -> Function:
     """Compile a function that other kernels call."""
-    return numba.njit(**OPTIONS)(function)
+    return numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
+
+
+class _Lean(CPUDispatcher):
+    """Compiles with no entry from Python, which would triple the work, until Python calls it."""
+
+    @cached_property
+    def for_python(self) -> Any:
+        return numba.njit(_nrt=False, no_cfunc_wrapper=True, **OPTIONS)(self.py_func)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.for_python(*arguments)
 
 
 def lean(function: Function) -> Function:
     """Like `kernel`, for hot code: inlined, with no reference counts, and so with no allocation."""
-    return numba.njit(_nrt=False, forceinline=True, **OPTIONS)(function)
+    inner = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    options = {"nopython": True, "no_cfunc_wrapper": True, **inner, **OPTIONS}
+    return _Lean(function, targetoptions=options)  # type: ignore[return-value]
 
 
 def cached(function: Function) -> Function:

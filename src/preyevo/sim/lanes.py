@@ -78,7 +78,9 @@ def _define(operation: Callable[..., Any], for_integers: str, for_floats: str = 
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         joint: Any = _joint(*signature.args)
-        left, right = (_widen(context, builder, values[k], signature.args[k], joint) for k in (0, 1))
+        left, right = (
+            _widen(context, builder, values[k], signature.args[k], joint) for k in (0, 1)
+        )
         floats = isinstance(joint.dtype, types.Float)
         if compares:
             compare = builder.fcmp_ordered if floats else builder.icmp_signed
@@ -98,7 +100,7 @@ for _operations, _names in {
     (operator.or_,): ("or_",),
     (operator.xor,): ("xor",),
     (operator.lshift,): ("shl",),
-    (operator.rshift,): ("lshr",),  # fills with zeros
+    (operator.rshift,): ("ashr",),
     (operator.lt,): ("<",),
     (operator.gt,): (">",),
     (operator.ge,): (">=",),
@@ -136,6 +138,49 @@ def store(_: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(table, row, column, value), generate
+
+
+@intrinsic
+def carve(_: Any, memory: Any, rows: Any, columns: Any) -> Any:
+    """An int32 table over the start of an array, unchecked.
+
+    With a constant shape, the compiler folds every row's address into its instruction.
+    """
+    kind = types.int32[:, ::1]
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(memory)(context, builder, values[0]).data
+        table, item = (
+            context.make_array(kind)(context, builder),
+            context.get_constant(types.intp, 4),
+        )
+        context.populate_array(
+            table,
+            data=builder.bitcast(data, table.data.type),
+            shape=values[1:],
+            strides=[builder.mul(values[2], item), item],
+            itemsize=item,
+            meminfo=None,
+        )
+        return table._getvalue()
+
+    return kind(memory, types.intp, types.intp), generate
+
+
+@intrinsic
+def stay_rolled(_: Any) -> Any:
+    """Keep LLVM from unrolling the enclosing loop, where that would run out of registers.
+
+    It emits nothing, but a "convergent" call may not be copied into a remainder loop.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        nothing = ir.FunctionType(ir.VoidType(), [])
+        marker = cgutils.get_or_insert_function(builder.module, nothing, "llvm.sideeffect")
+        builder.call(marker, [], attrs=("convergent",))
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 @intrinsic

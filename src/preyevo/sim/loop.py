@@ -27,13 +27,17 @@ def advance(
     hunters: np.ndarray,
     scratch: np.ndarray,
     kills: np.ndarray,
-    detailed: bool,
+    every: int,
+    poses: np.ndarray,
+    hunts: np.ndarray,
 ) -> None:
     """Run up to the step `until`, or to the end. The first call, with 0, sets the scene.
 
-    `kills` has a row for each prey, laid out like `trajectory.KILL`. The distances to neighbours in
-    it cost as much as a step, so they are filled in only if `detailed`. After a step, a predator's
-    ID row holds the ID of the prey that it chased, or -1.
+    `kills` has a row for each prey, laid out like `trajectory.KILL`. After a step, a predator's ID
+    row holds the ID of the prey that it chased, or -1.
+
+    Unless `every` is 0, one step in so many is recorded in `poses` and `hunts`, and the kills get
+    their distances to neighbours, which cost as much as a step.
     """
     n = counters[ALIVE]
     if until == 0:
@@ -43,6 +47,8 @@ def advance(
             hunters[CHASED, k] = hunters[ID, k] = -1
         call(model[START], school, n, model[PARAMETERS], world, rng, work)
         confine(school, n, world)
+        if every:
+            _record(0, school, n, hunters, poses, hunts)
     while counters[STEP] < until and not counters[DONE]:
         counters[STEP] += 1
         counters[PREY_STEPS] += n
@@ -58,20 +64,42 @@ def advance(
                 kill = kills[len(kills) - n]
                 kill[0], kill[1], kill[2] = counters[STEP] * world.dt, school[ID, victim], k
                 kill[3], kill[4], kill[5] = school[X, victim], school[Y, victim], school[Z, victim]
-                if detailed and n > 1:
+                if every and n > 1:
                     kill[6], kill[7] = _solitude(school, n, victim, world)
                 n -= 1
                 _remove(school, n, victim, hunters, p.count)
         if world.period:
             confine(hunters, p.count, world)
+        if every and counters[STEP] % every == 0:
+            # This step's victims lie just past the living, where they died.
+            _record(counters[STEP] // every, school, before, hunters, poses, hunts)
         if not (eating and p.stops_clock):
             counters[CLOCK] += 1
             counters[CLOCK_PREY_STEPS] += before
         if n == 0 or counters[CLOCK] == world.steps:
             counters[DONE] = 1
             for i in range(n):
-                counters[COLLIDING] += nearest_distance(school, n, i, world) < world.collision_distance
+                counters[COLLIDING] += (
+                    nearest_distance(school, n, i, world) < world.collision_distance
+                )
     counters[ALIVE] = n
+
+
+@lean
+def _record(
+    frame: int,
+    school: np.ndarray,
+    n: int,
+    hunters: np.ndarray,
+    poses: np.ndarray,
+    hunts: np.ndarray,
+) -> None:
+    for row in range(poses.shape[1]):
+        for i in range(n):
+            poses[frame, row, int(school[ID, i])] = school[row, i]
+    for row in range(hunts.shape[1]):
+        for k in range(hunts.shape[2]):
+            hunts[frame, row, k] = hunters[row, k]
 
 
 @lean

@@ -212,7 +212,9 @@ def _find(n: int, area: int, distance: int, scratch: np.ndarray) -> int:
     """The first prey in an area at a distance."""
     column = spread(np.int32(_FAR))
     for first in range(0, n, WIDTH):
-        match = (load(scratch, _AREA, first) == area) & (load(scratch, _DISTANCE, first) == distance)
+        match = (load(scratch, _AREA, first) == area) & (
+            load(scratch, _DISTANCE, first) == distance
+        )
         j = lane_numbers() + first
         column = where(match & (j < column), j, column)
     return np.int64(least(column))

@@ -38,7 +38,7 @@ def record(values: Mapping[str, Any]) -> np.void:
     """Numbers and arrays as the fields of one record. Truth values become integers."""
     arrays = [np.asarray(value) for value in values.values()]
     layout = tuple(
-        (name, "f8" if array.dtype.kind == "f" else "i8", array.shape)
+        (name, array.dtype.str if array.dtype.kind == "f" else "i8", array.shape)
         for name, array in zip(values, arrays, strict=True)
     )
     return np.array([tuple(arrays)], _dtype(layout))[0]

@@ -18,9 +18,15 @@ X, Y, Z, HEADING, PITCH, SPEED, ID, KIND, LENGTH, TRAITS = range(10)
 Record = Any  # a section's numbers, read as attributes
 
 
+def columns_for(animals: int) -> int:
+    """Room for the widest lanes to overhang, in an odd number of cache lines so that rows do not
+    compete for the same sets of the cache."""
+    return -(-animals // 16) * 16 + 24
+
+
 def new_table(rows: int, animals: int) -> np.ndarray:
-    """Zeros, with rows that start on cache lines and have room for the widest lanes to overhang."""
-    columns = -(-animals // 16) * 16 + 16
+    """Zeros, with rows that start on cache lines."""
+    columns = columns_for(animals)
     raw = np.zeros(rows * columns + 8)
     skip = -raw.ctypes.data % 64 // 8
     return raw[skip : skip + rows * columns].reshape(rows, columns)

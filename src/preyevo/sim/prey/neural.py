@@ -14,16 +14,18 @@ from pydantic import Field, model_validator
 
 from preyevo.common.section import Length, setting
 from preyevo.sim.jit import lean
-from preyevo.sim.lanes import WIDTH, convert, load, reinterpret, store, where
-from preyevo.sim.maths import TAU, clip, compass, sincos32, tanh32, wrap
-from preyevo.sim.prey import census
+from preyevo.sim.lanes import WIDTH, carve, convert, lane_numbers, load, reinterpret, store, where
+from preyevo.sim.maths import TAU, clip, sincos32, tanh32, wrap
+from preyevo.sim.prey import cells, census
 from preyevo.sim.prey.base import Prey, model_name
-from preyevo.sim.prey.census import EAST, EDGES, FACING, NORTH, SECTORS, SMALL, TURN
-from preyevo.sim.school import HEADING, Record, X, Y
+from preyevo.sim.prey.census import EAST, FACING, NORTH, SECTORS, SMALL, TURN, Squares
+from preyevo.sim.school import HEADING, Record, X, Y, columns_for
 from preyevo.sim.world import World
 
 Weight = Annotated[float, Field(ge=-1e6, le=1e6)]
-_DRIVE, _PLACE, _SPARE, _ROWS = range(census.ROWS, census.ROWS + 4)
+_DRIVE, _ROWS = cells.ROWS, cells.ROWS + 1
+_MOST_SECTORS, _MOST_RINGS = 360, 16
+_MOST_PARTS = _MOST_RINGS * _MOST_SECTORS // SECTORS
 _ROUND = 1.5 * 2.0**52  # adding this leaves the nearest integer in a float64's low bits
 
 
@@ -39,9 +41,15 @@ class Neural(Prey):
     speed: float = setting(0.3, "The swimming speed.", unit="m/s", ge=0, le=1e3)
     max_turn: float = setting(40.0, "The largest turn in a step.", unit="°", ge=0, le=180)
     blind_angle: float = setting(60.0, "The blind angle behind.", unit="°", ge=0, le=359)
-    sectors: int = setting(6, "The number of equal sectors; an even number.", ge=2, le=360)
+    sectors: int = setting(
+        6, "The number of equal sectors; an even number.", ge=2, le=_MOST_SECTORS
+    )
     rings: tuple[Length, ...] = setting(
-        (0.3, 1.0, 5.0), "The outer radius of each ring.", unit="m", min_length=1, max_length=16
+        (0.3, 1.0, 5.0),
+        "The outer radius of each ring.",
+        unit="m",
+        min_length=1,
+        max_length=_MOST_RINGS,
     )
     heading_rings: tuple[int, ...] = setting(
         (2,), "The rings, counted from 1, that give mean headings. The others give counts."
@@ -84,14 +92,18 @@ class Neural(Prey):
         return np.hstack([sign * left[:, ::-1], left])
 
     def work_rows(self) -> int:
-        return _ROWS
+        return _ROWS + math.ceil(census.ROWS * census.COLUMNS / 2 / columns_for(self.count))
 
     def constants(self, world: World) -> dict[str, Any]:
-        radii, edges, areas = _plan(self.sectors, self.blind_angle, self.rings, self.heading_rings)
+        parts, radii, edges, areas = _plan(
+            self.sectors, self.blind_angle, self.rings, self.heading_rings
+        )
+        units = np.array([[1], [1], [1], [TAU / TURN]])
         return {
+            "parts": parts,
             "radii": radii,
             "edges": edges,
-            "weights": np.append(self.field_weights(), 0.0)[areas],
+            "weights": (np.append(self.field_weights(), 0.0)[areas] * units).astype(np.float32),
             "reach": self.rings[-1],
             "stride": self.speed * world.dt,
             "max_turn": math.radians(self.max_turn),
@@ -105,34 +117,33 @@ class Neural(Prey):
     def step(
         school: np.ndarray, n: int, p: Record, world: Record, rng: np.ndarray, work: np.ndarray
     ) -> None:
-        table = work.view(np.int32)
+        pad = carve(work, census.ROWS, census.COLUMNS)
+        table = carve(work[len(work) - _ROWS :], _ROWS, 2 * work.shape[1])
         scale = 2.0**32 / (world.period or _span(school, n, p.reach))
         _lay_out(school, n, scale, table)
-        cells = census.cells_across(n, p.reach * scale)
+        across = cells.across(n, p.reach * scale)
         if n > SMALL:
-            _sort_by_cell(table, n, cells)
-        for part in range(len(p.radii)):
+            cells.sort(table, n, across)
+        for part in range(p.parts):
             inner, middle, outer = p.radii[part, 0], p.radii[part, 1], p.radii[part, 2]
             squares = (inner * scale) ** 2, (middle * scale) ** 2, (outer * scale) ** 2
-            _aim_sectors(table, n, p.edges[part])
             if n > SMALL:
-                census.count_by_cells(table, cells, squares)
+                _sense_by_cells(table, across, pad, squares, p.edges[part], p.weights[part])
             else:
-                census.count_all_pairs(table, n, squares)
-            _weigh(table, n, p.weights[part])
+                _sense_all_pairs(table, n, pad, squares, p.edges[part], p.weights[part])
         if n > SMALL:
             for i in range(n):
-                table[_SPARE, i] = table[_DRIVE, table[_PLACE, i]]
-        _turn_and_move(school, n, p, table, _SPARE if n > SMALL else _DRIVE)
+                table[cells.SPARE, i] = table[_DRIVE, table[cells.PLACE, i]]
+        _turn_and_move(school, n, p, table, cells.SPARE if n > SMALL else _DRIVE)
 
 
 @cache
 def _plan(
     sectors: int, blind_angle: float, rings: tuple[float, ...], heading_rings: tuple[int, ...]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[Any, ...]:
     """Cover a field with censuses. The paper's needs one.
 
-    Returns, for each: its 3 radii; its 7 edges (cosine, sine, and whether it closes the circle);
+    Returns their number and, for each: its 3 radii; its 7 edges (cosine, sine, and whether it closes the circle);
     and, for its 4 results in each sector, the area that they are of, or -1.
     """
     half_view = math.pi - math.radians(blind_angle) / 2
@@ -147,15 +158,17 @@ def _plan(
         seen = [0 if centre == 1 else -1, centre, centre + 1]
         read = [ring if ring in counting else -1 for ring in seen] + [centre if heading else -1]
         counting -= set(seen)
-        for start in range(0, sectors, SECTORS):
+        for start in range(sectors - SECTORS, -SECTORS, -SECTORS):
             radii.append([0.0, *rings, rings[-1]][centre : centre + 3])
-            ends = angles[np.minimum(np.arange(start, start + SECTORS + 1), sectors)]
-            edges.append([(math.cos(a), math.sin(a), a - ends[0] > TAU - 1e-5) for a in ends])
+            ends = angles[np.maximum(np.arange(start, start + SECTORS + 1), 0)]
+            edges.append([(math.cos(a), math.sin(a), ends[-1] - a > TAU - 1e-5) for a in ends])
             covered = range(start, start + SECTORS)
             areas.append(
-                [[r * sectors + s if r >= 0 and s < sectors else -1 for s in covered] for r in read]
+                [[r * sectors + s if min(r, s) >= 0 else -1 for s in covered] for r in read]
             )
-    return np.array(radii), np.array(edges, np.float32), np.array(areas)
+    room = 16 if len(radii) <= 16 else _MOST_PARTS  # each shape would cost a compilation
+    arrays = np.array(radii), np.array(edges, np.float32), np.array(areas)
+    return len(radii), *(np.resize(array, (room, *array.shape[1:])) for array in arrays)
 
 
 @lean
@@ -182,57 +195,58 @@ def _lay_out(school: np.ndarray, n: int, scale: float, table: np.ndarray) -> Non
         heading = load(school, HEADING, first)
         store(table, EAST, first, _fixed(load(school, X, first) * (scale / 2)) << 1)
         store(table, NORTH, first, _fixed(load(school, Y, first) * (scale / 2)) << 1)
-        store(table, FACING, first, _fixed(heading * (TURN / TAU)))
+        store(table, FACING, first, _fixed(heading * (TURN / TAU)) << 16)
         store(table, _DRIVE, first, 0)
 
 
 @lean
-def _sort_by_cell(table: np.ndarray, n: int, cells: int) -> None:
-    """A counting sort, which leaves each prey's new column in _PLACE."""
-    starts, place = table[census.CELL_START], table[_PLACE]
-    for cell in range(cells * cells + 1):
-        starts[cell] = 0
-    for i in range(n):
-        row, column = census.cell_of(table[NORTH, i], cells), census.cell_of(table[EAST, i], cells)
-        place[i] = row * cells + column
-        starts[place[i]] += 1
-    for cell in range(cells * cells):
-        starts[cell + 1] += starts[cell]
-    for i in range(n):
-        starts[place[i]] -= 1
-        place[i] = starts[place[i]]
-    for row in (EAST, NORTH, FACING):
-        for i in range(n):
-            table[_SPARE, place[i]] = table[row, i]
-        for first in range(0, n, WIDTH):
-            store(table, row, first, load(table, _SPARE, first))
+def _sense_all_pairs(
+    table: np.ndarray,
+    n: int,
+    pad: np.ndarray,
+    squares: Squares,
+    edges: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    for first in range(0, n, WIDTH):
+        census.aim(pad, first, load(table, FACING, first), edges)
+    census.count_all_pairs(table, n, pad, squares)
+    for first in range(0, n, WIDTH):
+        census.withdraw(pad, first, False)
+        store(table, _DRIVE, first, _weigh(load(table, _DRIVE, first), pad, weights))
 
 
 @lean
-def _aim_sectors(table: np.ndarray, n: int, edges: np.ndarray) -> None:
-    """Turn the sectors' edges with each prey."""
-    for first in range(0, n, WIDTH):
-        sine, cosine = sincos32(convert(load(table, FACING, first), np.float32) * (TAU / TURN))
-        for k in range(SECTORS + 1):
-            ahead, left = edges[k, 0], edges[k, 1]
-            edge = compass(cosine * ahead - sine * left, sine * ahead + cosine * left)
-            store(table, EDGES + k, first, load(table, EDGES, first) - 1 if edges[k, 2] else edge)
+def _sense_by_cells(
+    table: np.ndarray,
+    across: int,
+    pad: np.ndarray,
+    squares: Squares,
+    edges: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    for row in range(across):
+        end = table[cells.START, (row + 1) * across]
+        for first in range(table[cells.START, row * across], end, WIDTH):
+            census.aim(pad, 0, load(table, FACING, first), edges)
+            cells.count_around(table, across, row, first, min(first + WIDTH, end) - 1, pad, squares)
+            drive = load(table, _DRIVE, first)
+            ours = lane_numbers() + first < end
+            store(table, _DRIVE, first, where(ours, _weigh(drive, pad, weights), drive))
 
 
 @lean
-def _weigh(table: np.ndarray, n: int, weights: np.ndarray) -> None:
-    """Add a census's weighted inputs to each prey's drive."""
-    for first in range(0, n, WIDTH):
-        drive = reinterpret(load(table, _DRIVE, first), np.float32)
-        for s in range(SECTORS):
-            near = convert(load(table, census.NEAR + s, first), np.float32)
-            middle = convert(load(table, census.MIDDLE + s, first), np.float32)
-            far = convert(load(table, census.FAR + s, first), np.float32)
-            deviation = convert(load(table, census.DEVIATION + s, first), np.float32)
-            counts = near * weights[0, s] + middle * weights[1, s] + far * weights[2, s]
-            mean_deviation = deviation / where(middle > 1.0, middle, 1.0)
-            drive += counts + mean_deviation * (weights[3, s] * (TAU / TURN))
-        store(table, _DRIVE, first, reinterpret(drive, np.int32))
+def _weigh(bits: int, pad: np.ndarray, weights: np.ndarray) -> int:
+    """Add a census's weighted results to the drive, a float32 that the table holds as bits."""
+    drive = reinterpret(bits, np.float32)
+    for s in range(SECTORS):
+        near = convert(load(pad, census.NEAR + s, 0), np.float32)
+        middle = convert(load(pad, census.MIDDLE + s, 0), np.float32)
+        far = convert(load(pad, census.FAR + s, 0), np.float32)
+        deviation = convert(load(pad, census.DEVIATION + s, 0), np.float32)
+        counts = near * weights[0, s] + middle * weights[1, s] + far * weights[2, s]
+        drive += counts + deviation * weights[3, s] / where(middle > 1.0, middle, 1.0)
+    return reinterpret(drive, np.int32)
 
 
 @lean

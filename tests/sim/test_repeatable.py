@@ -1,0 +1,42 @@
+"""One seed gives the same bits on every CPU."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+# Prints a hash of the last state of a small group and of one sorted into cells.
+PROGRAM = """
+import hashlib, sys
+from preyevo.sim import lanes
+lanes.WIDTH = int(sys.argv[1]) or lanes.WIDTH
+from preyevo.sim import Scenario, simulate
+weights = [-0.0292, -0.7567, -0.9191, 0.67, -0.137, 0.897, 0.6186, 1.0, 0.6221]
+digest = hashlib.sha256()
+for count, duration in ((100, 200), (301, 20)):
+    prey, world = {"count": count, "weights": weights}, {"duration": duration}
+    track = simulate(Scenario.parse({"prey": prey, "world": world, "predator": {"count": 2}}), 7)
+    digest.update(track.position[-1][track.present[-1]].tobytes() + track.hunt.kills.tobytes())
+print(digest.hexdigest()[:16])
+"""
+# Stored runs replay their episodes from seeds, so these bits are part of the stored formats.
+FROZEN = "782515c958005d15"
+
+
+def bits(width=0, **environment):
+    command = [sys.executable, "-c", PROGRAM, str(width)]
+    return subprocess.check_output(command, env=os.environ | environment, text=True).strip()
+
+
+def test_this_cpu_gives_the_frozen_bits():
+    assert bits() == FROZEN
+
+
+def test_a_plain_cpu_gives_the_same_bits():
+    assert bits(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="") == FROZEN
+
+
+@pytest.mark.parametrize("width", [pytest.param(8, marks=pytest.mark.slow), 16])
+def test_other_numbers_of_lanes_give_the_same_bits(width, tmp_path):
+    assert bits(width, PREYEVO_CACHE=str(tmp_path)) == FROZEN
