@@ -1,0 +1,113 @@
+"""Checks on tracked positions: marks for lost animals, identities and the body axis."""
+
+import numpy as np
+
+_MARKS = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)
+_SAMPLED_FRAMES, _SAMPLED_ANIMALS = 300, 120
+
+
+def _lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
+
+
+def _sampled(count: int, most: int = _SAMPLED_FRAMES) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, min(max(count, 0), most)).astype(int))
+
+
+def _quantile(values: np.ndarray, share: float = 0.5) -> float:
+    values = values[np.isfinite(values)]
+    return float(np.quantile(values, share)) if values.size else np.inf
+
+
+def typical_step(position: np.ndarray, share: float = 0.5) -> float:
+    """A quantile of the distances between neighbours along the first axis; inf if none."""
+    at = _sampled(len(position) - 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return _quantile(_lengths(position[at + 1] - position[at]), share)
+
+
+def unit_vectors(vectors: np.ndarray) -> np.ndarray:
+    """Vectors of length 1, and NaN where there is no direction."""
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        return vectors / _lengths(vectors)[..., None]
+
+
+def from_angles(radians: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return np.stack([np.cos(radians), np.sin(radians)], axis=-1)
+
+
+def clear_marks(position: np.ndarray) -> list[str]:
+    """Turn into gaps the likes of (0, 0) and (-1, -1), where animals leap to them. Warn of it."""
+    warnings = []
+    for mark in _MARKS:
+        marked = (position[..., 0] == mark) & (position[..., 1] == mark)
+        if not marked.any():
+            continue
+        real = np.where(marked[..., None], np.nan, position[..., :2])
+        if np.isnan(real).all():
+            continue
+        beside = np.concatenate([real[1:][marked[:-1]], real[:-1][marked[1:]]])
+        leap, step = _quantile(_lengths(beside - mark)), typical_step(real, 0.9)
+        beyond = (mark < np.nanmin(real, axis=(0, 1))) | (mark > np.nanmax(real, axis=(0, 1)))
+        lost = leap > (2 if beyond.all() else 5) * step if leap < np.inf else beyond.all()
+        if lost:
+            position[marked] = np.nan
+            warnings.append(
+                f"{marked.sum():,} positions at exactly ({mark}, {mark}) were taken for the "
+                "tracker's mark of a lost animal, and are gaps."
+            )
+    return warnings
+
+
+def why_not_identities(position: np.ndarray) -> str:
+    """Evidence that a column does not follow one animal, or "" if there is none."""
+    position = position[:, :_SAMPLED_ANIMALS]
+    frames, animals, _ = position.shape
+    if animals < 2 or frames < 10:
+        return ""
+    at = _sampled(frames - 2, max(100, 30_000 // animals**2 * 10)) + 1
+    before, now, after = position[at - 1], position[at], position[at + 1]
+    steps = after - now
+    seen = np.isfinite(steps[..., 0])
+    if seen.sum() < 20:
+        return ""
+    drift = np.nansum(steps, axis=1) / np.maximum(seen.sum(axis=1), 1)[:, None]
+    # From each animal to every animal of the next frame, as it lies and without the group's drift.
+    apart = _lengths(after[:, None] - now[:, :, None])
+    own, nearest = _lengths(steps), np.fmin.reduce(apart, axis=2)
+    relative = _lengths(after[:, None] - drift[:, None, None] - now[:, :, None])
+    itself = np.eye(animals, dtype=bool)
+    jerky = _lengths(after - 2 * now + before) > 0.7 * own
+    leaps = (jerky & (own > 4 * nearest) & (own > 3 * _quantile(nearest)))[seen].mean()
+    for axis, name in enumerate("xy"):
+        rises = np.diff(now[..., axis], axis=1)
+        rises = rises[np.isfinite(rises)]
+        if rises.size and max((rises >= 0).mean(), (rises <= 0).mean()) > 0.9 and leaps > 0.002:
+            return f"the animals are sorted by {name} in each frame"
+    if jerky[seen].mean() > 0.5 and (
+        _quantile(relative[:, itself]) > 0.7 * _quantile(relative[:, ~itself])
+    ):
+        return "an animal is about as far from its next position as from any other's"
+    if leaps > 0.05:
+        return f"in {leaps:.0%} of steps an animal leaps, and another takes its place"
+    return ""
+
+
+def why_not_axis(position: np.ndarray, heading: np.ndarray) -> str:
+    """Evidence that angles follow another convention than ours, or "" if there is none."""
+    at = _sampled(len(position) - 1)
+    motion = unit_vectors(position[at + 1, :, :2] - position[at, :, :2]).reshape(-1, 2)
+    axis = heading[at, :, :2].reshape(-1, 2)
+    both = np.isfinite(motion + axis).all(axis=1)
+    if both.sum() < 20:
+        return ""
+    motion, axis = motion[both], axis[both]
+    along = (motion * axis).sum(axis=1)
+    (xx, xy), (yx, yy) = motion.T @ axis / len(axis)
+    if max(abs(xx) + abs(yy), abs(xy) + abs(yx)) > max(0.7, along.mean() + 0.3):
+        return "they match the animals' motion only when turned or mirrored"
+    if np.abs(along).mean() > 0.85 and 0.2 < (along < 0).mean() < 0.8:
+        half_turn = (np.abs(np.sign(np.round(axis, 3)).sum(axis=0)) > 0.95 * len(axis)).any()
+        return "they do not tell head from tail" if half_turn else ""
+    return ""
