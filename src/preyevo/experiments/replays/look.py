@@ -4,13 +4,13 @@ import math
 
 from preyevo.experiments import style
 
-WATER = "#f3f8fb"
-GRID = "#e0eaf1"
+WATER = "#f6fafd"
+GRID = "#bccddb"
 OUTSIDE = "#e2e6ea"
 SPOT = "#cfe3d6"
 PREDATOR = "#d55e00"
-FIELD = "#efc3a3"
-CROWDED = "#fbdcc3"
+FIELD = "#f2cdb2"
+CROWDED = "#fbd9bd"
 TARGET = "#f0a800"
 KINDS = ("#17476b", "#009e73", "#cc79a7", "#56b4e9", "#8a7a1e", "#000000")
 POLARIZATION = "#0b4f7c"
@@ -21,13 +21,14 @@ _FLANK = ((0.44, 0.085), (0.3, 0.14), (0.12, 0.145), (-0.12, 0.09), (-0.33, 0.03
 OUTLINE = ((0.5, 0.0), *_FLANK, (-0.45, 0.0), *((x, -y) for x, y in reversed(_FLANK)))
 
 SMALLEST_FISH = 5
-LARGEST_GUESS = 0.04  # of the panel, for a fish whose true length is unknown
+EDGE, EDGE_SHARE = 0.6, 0.025  # the pale outline of a fish: at most, and in lengths of it
+LARGEST_GUESS = 0.045  # of the panel, for a fish whose true length is unknown
 SMALLEST_PREDATOR = 14
 PREDATOR_SIZE = 2.2  # in lengths of a prey
 MANY = 1000  # above this, animals lose their outlines and trails, and shrink
 INSET = 0.12  # the radius of the predator's own view, as a share of the panel
 INSET_FROM = 300  # a smaller panel has no room for it
-CROWDED_ALPHA = 0.6
+CROWDED_ALPHAS = (0.7, 0.28)  # the second where the field is far wider than the view
 KILL_FRAMES = 15  # how long the mark of a kill lasts
 TRAIL_ALPHAS = (0.3, 0.2, 0.11)  # from the newest part to the oldest
 

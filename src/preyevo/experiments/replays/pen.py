@@ -18,6 +18,7 @@ from PIL import Image, ImageDraw, ImageFont
 from preyevo.experiments import style
 
 CIRCLE = np.exp(2j * np.pi * np.arange(72) / 72)
+_LAYERS = 10  # a call for each of a hundred fish would take most of the time
 _SHAPES_A_CALL = 500  # the rasteriser refuses a path that crosses too many pixels
 
 
@@ -29,7 +30,7 @@ class Pen:
         self.size = tuple(
             2 * round(side * density / 2) for side in (width, height)
         )  # even, for MP4
-        self._renderer = RendererAgg(*self.size, 72 * density)
+        self._renderer = RendererAgg(self.size[0], self.size[1], 72 * density)
         self.pixels = np.asarray(self._renderer.buffer_rgba())
         self.pixels[:] = [*np.rint(255 * np.array(to_rgb(style.PAPER))), 255]
         self._transform = Affine2D().scale(density, -density).translate(0, self.size[1]).frozen()
@@ -47,13 +48,14 @@ class Pen:
             box = Bbox(self._transform.transform(corners))
         self._context.set_clip_rectangle(box)
 
-    def fill(self, shapes: ArrayLike, colour: str, alpha: float = 1, *, edge: str = "") -> None:
-        """Polygons of shape (..., corners). With an `edge`, each lies visibly over those before."""
+    def fill(self, shapes: ArrayLike, colour: str, alpha: float = 1, *, edge: float = 0) -> None:
+        """Polygons of shape (..., corners). A pale `edge` tells apart most that overlap."""
         shapes = np.atleast_2d(shapes)
-        self._context.set_linewidth(0.6 if edge else 0)
-        self._context.set_foreground(_rgba(edge or colour, 1), isRGBA=True)
+        self._context.set_linewidth(edge)
+        self._context.set_foreground(_rgba(style.PAPER, 1), isRGBA=True)
         closed = np.concatenate([shapes, shapes[:, :1]], axis=1)
-        self._draw(closed, _rgba(colour, alpha), 1 if edge else _SHAPES_A_CALL)
+        batch = len(shapes) // _LAYERS + 1 if edge else _SHAPES_A_CALL
+        self._draw(closed, _rgba(colour, alpha), batch)
 
     def stroke(
         self, lines: ArrayLike, colour: str, width: float, alpha: float = 1, *, close: bool = False

@@ -15,7 +15,7 @@ from preyevo.experiments.replays.scene import Scene, scenes_of
 from preyevo.experiments.replays.timeline import Span
 
 PAGE_BUDGET = 20_000_000
-_MOST_SAMPLES = 12_000_000  # animals × frames that a browser is asked to hold for one player
+_MOST_SAMPLES = 6_000_000  # animals × frames that a browser is asked to hold for one player
 _SMOOTH_FPS = 10  # thinning below this would hide how the animals turn
 _SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 20, 50)
 
@@ -50,7 +50,8 @@ def page(scenes: list[Scene], span: Span, *, camera: str, speed: float | None) -
     markup, omitted = player(scenes, span, budget=PAGE_BUDGET, camera=camera, speed=speed)
     title = ", ".join(scene.title for scene in scenes if scene.title) or "Replay"
     values = {"title": title, "assets": assets(), "player": markup, "scenes": scenes}
-    return pages.render("replay-page.html.j2", **values), omitted
+    text = pages.render("replay-page.html.j2", **values)
+    return str(text).encode(errors="replace").decode(), omitted
 
 
 def player(
@@ -79,7 +80,7 @@ def player(
         "number": timeline.number,
     }
     samples = sum(len(scene.frames(*span)) * scene.trajectory.animals for scene in scenes)
-    kept = min(1.0, _MOST_SAMPLES / samples, 4 * budget / samples)
+    kept = min(1.0, _MOST_SAMPLES / samples, 2 * budget / samples)
     while True:
         stretches, strides = _select(scenes, span, kept)
         frames = [_frames(*pair, stretches) for pair in zip(scenes, strides, strict=True)]
@@ -106,7 +107,7 @@ def player(
 
 
 def _select(scenes: list[Scene], span: Span, kept: float) -> tuple[list[Span], list[int]]:
-    """The stretches of time, and each scene's stride, that keep about the share `kept` of frames."""
+    """The stretches of time and the scenes' strides that keep about the share `kept` of frames."""
     rates = np.array([scene.trajectory.fps for scene in scenes])
     strides = np.clip(np.ceil(1 / max(kept, 1e-9)), 1, np.maximum(rates // _SMOOTH_FPS, 1))
     weights = [len(scene.frames(*span)) * scene.trajectory.animals for scene in scenes]

@@ -72,7 +72,8 @@ class Scene:
     def __init__(self, clip: Clip, *, start: float) -> None:
         track = self.trajectory = clip.trajectory
         found = self.classification = clip.classification
-        self.title = " ".join(clip.title.split())
+        # A title is often a file's name, which need not be valid Unicode.
+        self.title = " ".join(clip.title.encode(errors="replace").decode().split())
         self.name = _name(found.label, found.variant)
         self.time = start + np.arange(track.frames) / track.fps
         # Video counts its pixels downward; so drawn, a mill turns the way that it does on film.
@@ -80,12 +81,14 @@ class Scene:
         self._heading = measures.headings(track) if track.heading is None else track.heading
 
         self.step, spacing = _scales(track)
-        self.length, self.to_scale = _lengths(track, guess=max(0.8 * spacing, self.step) or 1.0)
+        self.length, self.to_scale = _lengths(
+            track, guess=max(0.8 * spacing, 1.25 * self.step) or 1.0
+        )
         typical = float(np.median(self.length))
         kind = np.zeros(track.animals, int) if track.kind is None else np.asarray(track.kind, int)
         self.colour = kind % len(look.KINDS)
         trailed = track.identities and track.animals <= look.MANY and self.step > 0
-        self.trail = int(np.clip(5 * typical / self.step, 6, 48)) if trailed else 0
+        self.trail = int(np.clip(4 * typical / self.step, 6, 48)) if trailed else 0
 
         least = (4 if self.to_scale else 2) * typical + 5 * self.step
         mirror = np.append(self._flip, 1)

@@ -94,7 +94,7 @@ class Sheet:
         for state in scene.states:
             left, right = np.round(side * timeline.share(np.array(state[:2]), self._whole))
             pen.fill(box(complex(left, top), right - left, _BAND), style.COLOURS[state.label])
-        pen.stroke(np.array([0, side]) + (floor + 0.5) * 1j, style.RULE, 1)
+        pen.stroke([0, side] + 1j * (floor + np.array([[0.5], [2.5 - _CHART]])), style.RULE, 1)
         for name, _, colour in _ORDERS:
             for line in timeline.curve(scene, getattr(scene, name), self._whole, points=side // 2):
                 pen.stroke(line @ [side, -1j * (_CHART - 2)] + floor * 1j, colour, 1.2)
@@ -103,7 +103,7 @@ class Sheet:
 
     def _readout(self, scene: Scene, stage: Stage, *, ended: bool) -> None:
         pen, side, track = self._pen, self._side, scene.trajectory
-        count = f"{len(stage.prey.animal):,} of {track.animals:,} {scene.counted}"
+        count = f"{stage.count:,} of {track.animals:,} {scene.counted}"
         pen.text(count + (", ended" if ended else ""), 10 + 14j, self._font, style.MUTED)
         pen.text(scene.remark, (side - 10) + (side - 14) * 1j, self._font - 1, style.MUTED, 1)
         at = complex(side, side + _READOUT / 2)
@@ -133,7 +133,7 @@ class Sheet:
         pen.stroke(at + 10 + 7 * CIRCLE, look.PREDATOR, 1.2, close=True)
         at = name("its target")
         if any(s.trajectory.hunt and s.trajectory.hunt.confusable for s in self._scenes):
-            pen.fill(box(at + 4 - 6j, 12, 12), look.CROWDED, edge=look.FIELD)
+            pen.fill(box(at + 4 - 6j, 12, 12), look.CROWDED)
             at = name("crowded area")
         pen.stroke(at + 12 + 4 * np.array([[-1 - 1j, 1 + 1j], [-1 + 1j, 1 - 1j]]), style.INK, 2)
         name("kill")

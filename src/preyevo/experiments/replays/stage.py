@@ -96,6 +96,13 @@ class Stage:
         self.chased = np.isin(self.prey.animal, self.hunters.target[0] if self.hunters else [])
         self.font = 11 if side < 360 else 13
 
+    @property
+    def count(self) -> int:
+        """The animals shown, without victims, who are still drawn in the frame of their death."""
+        when = self.scene.kills[:, 0]
+        dying = (when > self.scene.time[self.frame] - 1e-6) & (when < self.time + 1e-6)
+        return len(self.prey.animal) - int(dying.sum())
+
     def draw(self) -> None:
         bar = look.round_length(self.lens.half / 2)
         self._water(bar)
@@ -127,16 +134,16 @@ class Stage:
             pen.fill(lens.point(complex(x, y)) + radius * lens.scale * CIRCLE, look.SPOT)
         if not tank:
             gap, origin = spacing * lens.scale, complex(lens.plain(0j))
-            xs, ys = (np.arange(at % gap, side, gap)[:, None] for at in (origin.real, origin.imag))
-            ends = np.array([0, side])
-            pen.stroke(np.vstack([xs + 1j * ends, ends + 1j * ys]), look.GRID, 1)
+            xs, ys = (np.arange(at % gap, side, gap) for at in (origin.real, origin.imag))
+            pen.fill((xs[:, None] + 1j * ys).reshape(-1, 1) + 1.2 * _DOT, look.GRID)
 
     def _field(self, lens: Lens, predator: int, *, inset: bool) -> None:
         hunt = self.track.hunt
         assert hunt and self.hunters and self.predators
         if self.hunters.eating[0, predator]:
             return
-        bearings = np.arange(hunt.sectors)[:, None] + np.linspace(0, 1, 1 + 240 // hunt.sectors)
+        corners = 2 + int(4 * math.sqrt(min(hunt.range * lens.scale, 1e4)) / hunt.sectors)
+        bearings = np.arange(hunt.sectors)[:, None] + np.linspace(0, 1, corners)
         arcs = np.exp(
             -1j * (self.predators.angle[predator] + hunt.view * (bearings / hunt.sectors - 0.5))
         )
@@ -145,8 +152,9 @@ class Stage:
             [arcs[:, None] * radii[1:], arcs[:, None, ::-1] * radii[:-1]], axis=2
         )
         crowded = self.hunters.crowded[0, predator]
+        alpha = 1 if inset else look.CROWDED_ALPHAS[bool(hunt.range > 2 * lens.half)]
         for point in lens.copies(self.predators.place[predator], hunt.range * lens.scale):
-            self.pen.fill(point + areas[crowded], look.CROWDED, 1 if inset else look.CROWDED_ALPHA)
+            self.pen.fill(point + areas[crowded], look.CROWDED, alpha)
             outlines = point + areas.reshape(-1, areas.shape[2])
             self.pen.stroke(outlines, look.FIELD, 0.8, close=True)
 
@@ -169,10 +177,11 @@ class Stage:
         points, angle = self.lens.point(self.prey.place[chosen]), self.prey.angle[chosen]
         size = self._size(self.scene.length[self.prey.animal[chosen]])
         seen, headed = self.lens.beyond(points) < size, ~np.isnan(angle)
-        edged = self.track.animals <= look.MANY and (size > 8).any()
+        outlined = self.track.animals <= look.MANY and len(size) > 0
+        edge = min(look.EDGE, size.max() * look.EDGE_SHARE) if outlined else 0
         dots = points[:, None] + np.maximum(size / 4, 1.5)[:, None] * _DOT
         for shapes in (fish(points, angle, size)[seen & headed], dots[seen & ~headed]):
-            self.pen.fill(shapes, colour, edge=look.WATER if edged else "")
+            self.pen.fill(shapes, colour, edge=edge)
         return points, size
 
     def _animals(self) -> None:
@@ -202,7 +211,7 @@ class Stage:
         size = max(look.PREDATOR_SIZE * self._size(self.scene.length).max(), look.SMALLEST_PREDATOR)
         points = lens.point(predators.place)
         seen = lens.beyond(points) < size / 2
-        pen.fill(fish(points, predators.angle, size)[seen], look.PREDATOR, edge=look.WATER)
+        pen.fill(fish(points, predators.angle, size)[seen], look.PREDATOR, edge=look.EDGE)
         for point in points[~seen]:
             offset = point - lens.middle
             way = offset / abs(offset)
@@ -233,7 +242,8 @@ class Stage:
     def _scale_bar(self, length: float) -> None:
         left, reach = complex(12, self.side - 12), length * self.lens.scale
         self.pen.stroke(left + np.array([-4j, 0, reach, reach - 4j]), style.INK, 1.5)
-        self.pen.text(f"{length:g} {self.track.unit or 'units'}", left - 14j, self.font, style.INK)
+        unit = self.track.unit or ("unit" if length == 1 else "units")
+        self.pen.text(f"{length:g} {unit}", left - 14j, self.font, style.INK)
 
 
 def _mix(rows: np.ndarray, part: float) -> np.ndarray:

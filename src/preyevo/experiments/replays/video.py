@@ -35,7 +35,7 @@ class Format(NamedTuple):
     longest: float
 
 
-FORMATS = {".gif": Format(100 / 6, 1, 6, 20, 60), ".mp4": Format(30, 1.5, 15, 60, 1200)}
+FORMATS = {".gif": Format(100 / 6, 1, 5, 20, 60), ".mp4": Format(25, 1.25, 10, 60, 1200)}
 _GIF_PIXELS = 400_000_000  # over all frames, which are held in memory at a byte each
 _STILL_DENSITY = 3
 
@@ -94,7 +94,7 @@ def write_video(
             f"{path}: would last {seconds:,.0f} s, and the limit for it is {longest:,.0f} s. "
             f"Use a speed of {math.ceil(seconds * speed / longest)} or more, or a shorter stretch."
         )
-    times = np.linspace(*span, round(seconds * form.fps) + 1)
+    times = np.linspace(*span, math.ceil(seconds * form.fps - 1e-6) + 1)
 
     def frames() -> Iterator[np.ndarray]:
         for done, time in enumerate(times.tolist()):
@@ -112,31 +112,43 @@ def write_video(
 
 
 def _palette(scenes: list[Scene]) -> Image.Image:
-    """Our colours, and a few blends for their edges. Fewer blends make a smaller file."""
-    kinds = sorted({look.KINDS[colour] for scene in scenes for colour in np.unique(scene.colour)})
-    blends = [
-        *((look.WATER, colour, 6) for colour in (*kinds, look.PREDATOR)),
-        *((look.CROWDED, colour, 5) for colour in (*kinds, look.PREDATOR)),
-        *((style.PAPER, colour, 3) for colour in (look.ROTATION, look.TARGET, look.CROWDED)),
-        *((style.PAPER, colour, 2) for colour in style.COLOURS.values()),
-        (style.PAPER, style.INK, 5),
-        (look.GRID, look.OUTSIDE, 1),
-        (look.SPOT, look.FIELD, 1),
-        (style.MUTED, look.POLARIZATION, 1),
-    ]
-    ramps = [np.linspace(*map(ImageColor.getrgb, ends), steps + 1) for *ends, steps in blends]
+    """Our colours, and a few blends for edges and trails. Each close pair would cost many bytes."""
+    rgb = ImageColor.getrgb
+    kinds = [look.KINDS[kind] for kind in np.unique(np.hstack([scene.colour for scene in scenes]))]
+    water, crowded = np.array([rgb(look.WATER), rgb(look.CROWDED)])
+    exact = [style.PAPER, style.INK, look.WATER, look.PREDATOR, look.TARGET, look.CROWDED, *kinds]
+    exact += [look.ROTATION, *style.COLOURS.values()]
+    if any(scene.trajectory.arena == "tank" for scene in scenes):
+        exact += [look.OUTSIDE, look.SPOT]
+    colours = [*map(rgb, exact), *(water + a * (crowded - water) for a in look.CROWDED_ALPHAS)]
+    colours += list(np.linspace(water, rgb(kinds[0]), 6)[1:-1])
+    for ink in (*kinds, look.PREDATOR, style.INK, look.ROTATION):
+        for blend in np.linspace(water, rgb(ink), 6):
+            if np.linalg.norm(colours - blend, axis=1).min() > 30:
+                colours.append(blend)
     palette = Image.new("P", (1, 1))
-    palette.putpalette(np.unique(np.vstack(ramps).round().astype(np.uint8), axis=0).tobytes())
+    palette.putpalette(np.round(colours).astype(np.uint8).tobytes())
     return palette
 
 
 def _write_gif(frames: Iterator[np.ndarray], path: Path, fps: float, palette: Image.Image) -> None:
-    images = (
-        Image.fromarray(pixels).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
-        for pixels in frames
-    )
-    options = {"duration": round(1000 / fps), "loop": 0, "optimize": False}
-    next(images).save(path, "GIF", save_all=True, append_images=images, **options)
+    colours = palette.getpalette() or []
+    clear = len(colours) // 3
+
+    def images() -> Iterator[Image.Image]:
+        """Rows that have not changed are left clear, which is all but free to store."""
+        before = None
+        for pixels in frames:
+            image = Image.fromarray(pixels).convert("RGB")
+            now = np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE))
+            same = (now == before).all(axis=1, keepdims=True) if before is not None else False
+            image, before = Image.fromarray(np.where(same, np.uint8(clear), now)), now
+            image.putpalette([*colours, 255, 0, 255])
+            yield image
+
+    rest = images()
+    options = {"duration": round(1000 / fps), "loop": 0, "disposal": 1, "transparency": clear}
+    next(rest).save(path, "GIF", save_all=True, append_images=rest, optimize=False, **options)
 
 
 def _write_mp4(frames: Iterator[np.ndarray], path: Path, fps: float, size: tuple[int, ...]) -> None:
@@ -153,7 +165,7 @@ def _write_mp4(frames: Iterator[np.ndarray], path: Path, fps: float, size: tuple
         f"-y -v error -f rawvideo -pix_fmt rgba -s {size[0]}x{size[1]} -r {fps} -i - "
         "-vf scale=out_color_matrix=bt709,format=yuv420p "
         "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 "
-        "-c:v libx264 -preset veryfast -crf 24 -movflags +faststart -f mp4"
+        "-c:v libx264 -preset veryfast -crf 23 -movflags +faststart -f mp4"
     )
     command = [program, *options.split(), str(path.absolute())]
     with tempfile.TemporaryFile() as log:

@@ -21,7 +21,10 @@ class Panel {
     const drawing = new Drawing(pen, side, clip, moment);
     drawing.draw(this.view, { ...options, inset: options.camera === "follow" });
 
-    const count = [drawing.prey.length, clip.prey.count].map((n) => n.toLocaleString("en")).join(" of ");
+    // A victim is still drawn in the frame of its death.
+    const since = clip.start + clip.frame[moment.row] / clip.fps;
+    const dying = clip.kills.filter(([when]) => since - 2e-6 < when && when < moment.time + 2e-6);
+    const count = [drawing.prey.length - dying.length, clip.prey.count].map((n) => n.toLocaleString("en")).join(" of ");
     write(this.count, `${count} ${clip.hunt ? "alive" : "present"}${time > clip.end + 1e-6 ? ", ended" : ""}`);
     const state = clip.states.findLast(([start, end]) => start - 1e-6 <= moment.time && moment.time <= end + 1e-6);
     this.state.dataset.label = state?.[2] ?? "";

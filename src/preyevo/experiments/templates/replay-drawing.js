@@ -43,7 +43,7 @@ class Drawing {
     pen.lineJoin = pen.lineCap = "round";
     pen.font = `${side < 360 ? 11 : 13}px system-ui, sans-serif`;
     this.water(lens, bar);
-    if (field) for (const predator of this.predators) this.field(lens, predator, LOOK.CROWDED_ALPHA);
+    if (field) for (const predator of this.predators) this.field(lens, predator, LOOK.CROWDED_ALPHAS[+(clip.hunt.range > 2 * lens.half)]);
     if (trails) this.trails(lens);
     this.animals(lens);
     this.kills(lens);
@@ -106,10 +106,12 @@ class Drawing {
     if (clip.tank) return;
     const gap = spacing * lens.scale;
     const [x0, y0] = lens.plain(0, 0).map((origin) => origin - gap * Math.floor(origin / gap));
-    pen.beginPath();
-    for (let x = x0; x < side; x += gap) this.line([x, 0], [x, side]);
-    for (let y = y0; y < side; y += gap) this.line([0, y], [side, y]);
-    this.stroke(LOOK.GRID, 1);
+    for (let x = x0; x < side; x += gap) {
+      for (let y = y0; y < side; y += gap) {
+        this.circle([x, y], 1.2);
+        this.fill(LOOK.GRID);
+      }
+    }
   }
 
   field(lens, { animal, i, x, y, angle }, alpha) {
@@ -164,7 +166,7 @@ class Drawing {
       if (place.some((value) => value < -size || value > side + size)) continue;
       this.body(place, angle, size);
       this.fill(LOOK.KINDS[clip.colour[animal]]);
-      if (size > 8 && clip.prey.count <= LOOK.MANY) this.stroke(LOOK.WATER, 0.6);
+      if (clip.prey.count <= LOOK.MANY) this.stroke("#fff", Math.min(LOOK.EDGE, size * LOOK.EDGE_SHARE));
     }
     for (const { animal, x, y, angle } of chased) {
       const place = lens.point(x, y), size = this.size(lens, clip.length[animal]);
@@ -198,7 +200,7 @@ class Drawing {
       if (far < middle + size / 2) {
         this.body(place, angle, size);
         this.fill(LOOK.PREDATOR);
-        this.stroke(LOOK.WATER, 0.6);
+        this.stroke("#fff", LOOK.EDGE);
         continue;
       }
       const distance = Math.hypot(dx, dy), ux = dx / distance, uy = dy / distance;
@@ -214,13 +216,14 @@ class Drawing {
   // The whole field of a predator, which the following camera is too near to show.
   inset(predator) {
     const { pen, side, clip } = this, radius = LOOK.INSET * side;
-    const lens = new Lens([predator.x, predator.y, 1.06 * clip.hunt.range], clip.period, side - 2 * radius - 6, 6, 2 * radius);
+    const view = [predator.x, predator.y, 1.06 * clip.hunt.range];
+    const [lens, unwrapped] = [clip.period, 0].map((period) => new Lens(view, period, side - 2 * radius - 6, 6, 2 * radius));
     pen.save();
     this.circle(lens.middle, radius);
     this.fill("#fff");
     this.stroke(LOOK.RULE, 1);
     pen.clip();
-    this.field(new Lens([lens.x, lens.y, lens.half], 0, side - 2 * radius - 6, 6, 2 * radius), predator, 1);
+    this.field(unwrapped, predator, 1);
     for (const chased of [false, true]) {
       for (const { animal, x, y } of this.prey) {
         if (this.targets.has(animal) !== chased) continue;
@@ -240,6 +243,6 @@ class Drawing {
     this.pen.beginPath();
     this.line([12, y - 4], [12, y], [right, y], [right, y - 4]);
     this.stroke(LOOK.INK, 1.5);
-    this.text(`${+length.toPrecision(6)} ${this.clip.unit || "units"}`, 12, y - 14, "left", LOOK.INK);
+    this.text(`${+length.toPrecision(6)} ${this.clip.unit || (length === 1 ? "unit" : "units")}`, 12, y - 14, "left", LOOK.INK);
   }
 }
