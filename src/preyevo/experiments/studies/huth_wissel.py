@@ -172,6 +172,8 @@ def _claim_variants(lab: Lab, runs: Runs) -> None:
         measured="; ".join(f"{name}: p {p:+.1f}°" for name, p in freed.items()),
         holds=max(abs(freed["M1"].mean), abs(freed["N1"].mean)) < abs(freed["D1"].mean) / 2,
         criterion="without it, p changes by under half as much in M and N as in D",
+        note="The paper blames repulsion for most of D's confusion. Our D stays confused without "
+        "it, and gains about as little as M and N do.",
     )
 
 
@@ -200,7 +202,8 @@ def _claim_sweeps(lab: Lab, *, parallel: Runs, attraction: Runs, neighbours: Run
         published="direction only (Fig. 10)",
         measured=_in_words({"r1 from 0 to 2": of_r1, "r2 − r1 from 0 to 9": of_r2}),
         holds=0 < of_r1[0].mean < abs(of_r2[0].mean) and 1 < of_r1[1].mean < of_r2[1].mean,
-        criterion="at r2 − r1 = 3, p and expanse rise, by less than they change along r2 at r1 = 0.5",
+        criterion="at r2 − r1 = 3, p and expanse rise, by less than they change along r2 "
+        "at r1 = 0.5",
     )
     words, alike = _alike(attraction, {f"r2 = {r}": ((r, 1), (r, 5)) for r in R2})
     lab.claim(
@@ -209,6 +212,8 @@ def _claim_sweeps(lab: Lab, *, parallel: Runs, attraction: Runs, neighbours: Run
         measured=words,
         holds=alike,
         criterion="p and expanse at 1 BL within 20% of those at 5 BL, for every r2",
+        note="Polarisation agrees, and expanse does not. With short sight our fish lose each other "
+        "more often, most of all at r2 = 1 BL. The paper's text does not give its values of r2.",
     )
     words, alike = _alike(neighbours, {"3 over 7": ((4, 3), (4, 7))})
     more = _change(neighbours, (4, 1), (4, 7))

@@ -164,8 +164,8 @@ def _claim_speed_limit(lab: Lab, runs: int) -> None:
     lab.claim(
         "The speed limit stops the random walk of speeds",
         published=f"none; by theory, a free walk ends at a mean square of {walk:.3f} m²/s²",
-        measured=f"{free:.3f} m²/s² without the limit; with it {estimate(table.square[:runs]):.3f}, "
-        f"and never above {highest:.4f} m/s",
+        measured=f"{free:.3f} m²/s² without the limit; with it "
+        f"{estimate(table.square[:runs]):.3f}, and never above {highest:.4f} m/s",
         holds=abs(free.mean / walk - 1) <= 0.1 and highest <= prey.max_speed,
         criterion=f"within 10% of theory without it, and at most {prey.max_speed:g} m/s with it",
     )
