@@ -80,20 +80,27 @@ class _Scheduler:
                 self._advance(flow, None)
             if not self._waiting:
                 break
-            self._submit(self._waiting[0], share=math.ceil(self._unfinished / slots))
+            self._submit(self._waiting[0], slots)
         return self._running > 0
 
     def _full_batch(self, pace: float) -> int:
         return max(1, min(int(self._executor.task_seconds / pace), LARGEST_BATCH)) if pace else 1
 
-    def _submit(self, order: _Order, share: int) -> None:
+    def _batch(self, pace: float, slots: int) -> int:
         """Batches shrink as the work runs out, so that all cores finish together.
 
-        The share counts jobs under way too. On a cluster large enough to take them all at once,
-        it would otherwise fall to one job a task, and the driver could not keep up.
+        They stop at the size where the driver can just keep up with the busy cores. Those are all
+        the cores, or on a cluster too large for the work, one for each batch.
         """
+        if not pace:
+            return 1
+        cost = self._executor.send_seconds / pace
+        least = min(cost * slots / TASKS_A_CORE, math.sqrt(cost * self._unfinished))
+        return min(math.ceil(max(self._unsent / slots, least)), self._full_batch(pace))
+
+    def _submit(self, order: _Order, slots: int) -> None:
         work, first = order.work, order.sent
-        jobs = work.jobs[first : first + min(share, self._full_batch(order.pace))]
+        jobs = work.jobs[first : first + self._batch(order.pace, slots)]
         order.sent += len(jobs)
         self._unsent -= len(jobs)
         self._running += 1

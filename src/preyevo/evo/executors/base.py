@@ -11,6 +11,8 @@ class Executor(ABC):
 
     #: How long a task should take (s): long enough to hide the cost of sending it.
     task_seconds: float
+    #: About how long one task occupies the busiest thread of the driver (s).
+    send_seconds: float = 0.0
 
     @property
     @abstractmethod

@@ -42,6 +42,7 @@ class Cluster(Executor):
     """Runs tasks on a private Ray ("local") or on a running one ("auto", "HOST:PORT")."""
 
     task_seconds = 0.5
+    send_seconds = 0.0004
 
     def __init__(self, address: str, workers: int | None = None) -> None:
         if address == "auto":
@@ -175,8 +176,9 @@ class Cluster(Executor):
         words = ""
         with suppress(OSError, IndexError):
             log = (self._folder / "relay.log").read_text(errors="replace")
-            words = f" Its last message: {log.strip().splitlines()[-1][:300]}"
-        return f"--ray {self._address}: Ray has stopped, or its head is lost. Restart it.{words}"
+            sentence = log.strip().splitlines()[-1].partition(". ")[0]
+            words = f" Its last message: {sentence[:300]}"
+        return f"--ray {self._address}: Ray has stopped, or its head is lost. Try again.{words}"
 
     def close(self) -> None:
         if self._closed:

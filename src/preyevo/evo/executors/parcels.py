@@ -17,11 +17,12 @@ from weakref import WeakKeyDictionary
 from numba import cloudpickle
 from numba.core.serialize import ReduceMixin
 
+_CODE = (type, FunctionType, ReduceMixin)  # the last: numba's kernels and intrinsics
 _registering = threading.Lock()
 
 
 class Packer:
-    """Pickles values. Each of the user's classes and functions is taken as it was when first met."""
+    """Pickles values. A user's class or function is taken as it was when first met."""
 
     def __init__(self) -> None:
         self._code: WeakKeyDictionary[Any, bytes] = WeakKeyDictionary()
@@ -38,8 +39,10 @@ class _Values(pickle.Pickler):
     code: WeakKeyDictionary[Any, bytes]
 
     def reducer_override(self, value: Any) -> Any:
-        if not isinstance(value, _CODE) or _has_name(value):
+        if not isinstance(value, _CODE):
             return NotImplemented
+        if _has_name(value):
+            return _by_name(value) if isinstance(value, ReduceMixin) else NotImplemented
         if value not in self.code:
             self.code[value] = _pack_code(value)
         return _revive, (self.code[value],)
@@ -47,13 +50,14 @@ class _Values(pickle.Pickler):
 
 class _Code(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        # numba would copy our kernels too, with everything that they call.
         if isinstance(value, ReduceMixin) and _has_name(value):
-            return _find, (value.__module__, value.__qualname__)
+            return _by_name(value)
         return super().reducer_override(value)
 
 
-_CODE = (type, FunctionType, ReduceMixin)  # the last: numba's kernels and intrinsics
+def _by_name(kernel: Any) -> tuple[Any, ...]:
+    """numba would copy even an installed kernel, with everything that it calls."""
+    return _find, (kernel.__module__, kernel.__qualname__)
 
 
 def _pack_code(code: Any) -> bytes:
@@ -63,7 +67,7 @@ def _pack_code(code: Any) -> bytes:
         modules = [
             module
             for name, module in list(sys.modules.items())
-            if not _installed(name) and getattr(module, "__name__", "") == name not in known
+            if name not in known and not _installed(name) and getattr(module, "__name__", 0) == name
         ]
         try:
             for module in modules:

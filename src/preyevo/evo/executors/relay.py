@@ -98,6 +98,8 @@ class _Relay:
         if self._address == "local":
             return f"{where}: Ray could not start ({text[:500]}). Leave out --ray to use threads."
         if type(error).__name__ == "AuthenticationError":
+            if os.environ.get("RAY_AUTH_MODE") == "disabled":
+                return f"{where}: the cluster needs a token. Unset RAY_AUTH_MODE. {_TOKEN_MEND}"
             if "invalid or incorrect" in text or "InvalidAuthToken" in text:
                 return f"{where}: the cluster refused the token. {_TOKEN_MEND}"
             return (
