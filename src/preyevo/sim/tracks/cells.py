@@ -23,12 +23,14 @@ class Cells:
     Attributes:
         line: each row's number in the file.
         blank: the numbers of the lines that hold separators and nothing else.
+        leaves_empty: whether other lines mark a missing number with an empty cell.
     """
 
     numbers: dict[int, np.ndarray]
     texts: dict[int, Labels]
     line: np.ndarray
     blank: list[int] = field(default_factory=list)
+    leaves_empty: bool = False
 
     def stack(self, columns: Sequence[int]) -> np.ndarray:
         return np.stack([self.numbers[column] for column in columns], axis=-1)
@@ -42,6 +44,7 @@ class Cells:
             {column: Labels(codes[kept], names) for column, (codes, names) in self.texts.items()},
             self.line[kept],
             self.blank,
+            self.leaves_empty,
         )
 
 
@@ -59,10 +62,7 @@ class Table:
     def holds_text(self, column: int) -> bool:
         raise NotImplementedError
 
-    def load(
-        self, numbers: Sequence[int], texts: Sequence[int] = (), *, exact: bool = False
-    ) -> Cells:
-        """Parse some columns. `exact` keeps the last bit of each number, and takes longer."""
+    def load(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> Cells:
         raise NotImplementedError
 
     def title(self, column: int) -> str:
@@ -72,6 +72,8 @@ class Table:
 
     def titles(self, columns: Sequence[int]) -> str:
         more = f" and {len(columns) - 6:,} more" if len(columns) > 6 else ""
+        if len(columns) > 1 and not any(self.names):
+            return f"columns {', '.join(str(column + 1) for column in columns[:6])}{more}"
         return ", ".join(map(self.title, columns[:6])) + more
 
 
@@ -85,9 +87,7 @@ class ArrayTable(Table):
     def holds_text(self, column: int) -> bool:
         return self._columns[column].dtype.kind not in "biuf"
 
-    def load(
-        self, numbers: Sequence[int], texts: Sequence[int] = (), *, exact: bool = False
-    ) -> Cells:
+    def load(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> Cells:
         cells = Cells({}, {}, np.arange(len(self._columns[0])) + 1)
         for column in numbers:
             if self.holds_text(column):

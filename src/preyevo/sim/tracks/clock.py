@@ -72,7 +72,7 @@ def find_clock(
     fps = settle_rate(source, rate or timed, lack)
     origin = "--fps" if source.fps else "the file" if rate else "the times, taken as seconds"
     source.notes.append(
-        f"The rate of {fps:.6g} frames a second is from "
+        f"The rate of {fps:.6g} fps is from "
         f"{'the times' if seconds and not (rate or source.fps) else origin}."
     )
     if stride > 1:

@@ -73,6 +73,12 @@ def finish(
     if missing.any():
         gaps = f"{missing.sum():,} of {missing.size:,} positions are missing, and stay gaps."
         (warnings if missing.mean() > 0.25 else notes).append(gaps)
+    if not anonymous and (rare := np.flatnonzero(missing.mean(axis=0) >= 0.95)).size:
+        listed = ", ".join(repr(names[at][:40] if names else str(at)) for at in rare[:5])
+        warnings.append(
+            f"{len(rare):,} of {animals:,} animals are seen in 5% of the frames or fewer: "
+            f"{listed}. They may be misspelt ids, or fragments of other tracks."
+        )
     return Trajectory(
         position,
         fps,

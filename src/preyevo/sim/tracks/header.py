@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import accumulate
 from statistics import median
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from preyevo.sim.tracks.spelling import is_number, is_text
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _LEVELS = {"scorer", "individuals", "bodyparts"}  # header rows that may hold numbers
+# Not a spreadsheet's error, such as #DIV/0!, nor an id such as #3.
+_COMMENT = re.compile(r"```|#(?!\d|N/A|[A-Z/0]+[!?]|##+[,;\t])")
 _UNITS = {"", "-", "#", "deg", "rad", "°", *LENGTHS, *SECONDS}
 
 
@@ -35,7 +38,7 @@ class Head(NamedTuple):
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith("#") and not line[1:2].isdigit() and line[:4].upper() != "#N/A"
+    return _COMMENT.match(line) is not None
 
 
 def find_head(lines: list[str]) -> Head:
@@ -72,7 +75,8 @@ def find_head(lines: list[str]) -> Head:
         if start < len(rows) and _counts_columns(rows[start]):
             start += 1
     else:
-        names, above, start = headers[at], rows[:at], at + 1
+        above, start = rows[:at], at + 1
+        names = _with_owners(headers[at], above)
         if start < data and {cell.strip("()[]").lower() for cell in rows[start]} <= _UNITS:
             units = [cell.strip("()[]-#") for cell in rows[start]]
             if len(units) == len(names):
@@ -135,6 +139,20 @@ def _unmarked(line: str, row: list[str], separator: str) -> list[str]:
         else:
             names.append(cell)
     return names
+
+
+def _with_owners(names: list[str], above: list[list[str]]) -> list[str]:
+    """A header x, y, x, y with the row above it worked in, if that tells the pairs apart."""
+    lowered = [name.lower() for name in names]
+    if lowered.count("x") < 2 or "coords" in lowered or not above or len(above[-1]) != len(names):
+        return names
+    owners = accumulate(above[-1], lambda last, cell: cell or last)  # a merged cell spans several
+    joined = [
+        f"{owner}_{name}" if name.lower() in ("x", "y", "z") else name
+        for owner, name in zip(owners, names, strict=True)
+    ]
+    xs = {name for name, axis in zip(joined, lowered, strict=True) if axis == "x"}
+    return joined if len(xs) > 1 else names
 
 
 def _header_row(rows: list[list[str]], width: int) -> int | None:

@@ -43,10 +43,15 @@ def _is_clock(values: np.ndarray | None) -> bool:
     """Whether the values, in whatever order, are mostly distinct and evenly spaced."""
     if values is None or np.isfinite(values).mean() < 0.9:
         return False
-    steps = np.diff(np.unique(values[np.isfinite(values)]))
+    ticks = np.unique(values[np.isfinite(values)])
+    steps = np.diff(ticks)
     if len(steps) < max(0.8 * len(values) - 1, 1):
         return False
-    return bool((np.abs(steps / np.median(steps) - 1) < 0.35).mean() > 0.8)
+    counts = np.round(steps / np.median(steps))
+    if not counts.all() or (counts == 1).mean() < 0.7:
+        return False
+    step = np.ptp(ticks) / counts.sum()
+    return bool(np.ptp(ticks - step * np.append(0, counts.cumsum())) < 0.6 * step)
 
 
 def _clock_role(values: np.ndarray) -> str:
@@ -92,7 +97,9 @@ def _wide(cells: Cells, width: int) -> list[str]:
     if cells.texts:
         raise _unclear(f"column {min(cells.texts) + 1} holds text")
     first, clocks = cells.numbers[0], []
-    if _is_clock(first) and width > 2:
+    # The x of a group that swims straight looks like a clock too, but then so does the next x.
+    straight = width % 2 == 0 and width % 3 != 1 and _is_clock(cells.numbers.get(2))
+    if _is_clock(first) and width > 2 and not (straight and not _is_clock(cells.numbers[1])):
         clocks = [_clock_role(first)]
         if width % 2 == 0 and clocks == ["frame"] and _is_clock(cells.numbers[1]):
             clocks.append("time")

@@ -1,6 +1,7 @@
 """Which animal each row of a long table belongs to."""
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -33,7 +34,9 @@ def find_ids(
         )
     check_grid(1, len(used))
     spelled = {
-        code: re.sub(r"^(\d+)[.,]0+$", r"\1", from_text(labels.names[code].strip()))
+        code: re.sub(
+            r"^(\d+)[.,]0+$", r"\1", from_text(normalize("NFC", labels.names[code]).strip())
+        )
         for code in used
     }
     names = sorted(set(spelled.values()), key=natural)

@@ -5,13 +5,14 @@ import csv
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
 
 from preyevo.common.errors import InputError
 from preyevo.common.files import encoding_of
 from preyevo.sim.tracks.limits import MAX_LINE, MAX_POSITIONS, SHORTEN
 
 BLOCK = 2_000_000  # characters
-LEGACY = "cp1252"
+LEGACY = "utf_8"  # UTF-8, but with stray bytes, which are taken as Windows-1252
 _LONGEST_CELL = 50  # lines
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t| ])"(?:[^"]|"")*$')
 _WORD = re.compile(r'"[^"]*"|\S+')
@@ -19,6 +20,18 @@ NOT_TEXT = (
     "is in no format that is known, or is damaged. Tracks are read from CSV, TSV, .npy, .npz, "
     "HDF5 and netCDF; unpack an archive, and save a spreadsheet or a .mat file as CSV."
 )
+
+
+def _windows_letters(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+codecs.register_error("preyevo-cp1252", _windows_letters)
+
+
+def open_text(path: Path, encoding: str, newline: str | None = None) -> TextIO:
+    return path.open(encoding=encoding, errors="preyevo-cp1252", newline=newline)
 
 
 def survey(path: Path) -> str:
@@ -46,7 +59,7 @@ def survey(path: Path) -> str:
 def blocks(path: Path, encoding: str) -> Iterator[tuple[int, list[str], bool]]:
     """Runs of lines: the first one's number, the lines, and whether the last has its line end."""
     number = 1
-    with path.open(encoding=encoding, errors="replace") as file:
+    with open_text(path, encoding) as file:
         while text := file.read(BLOCK):
             for _ in range(_LONGEST_CELL):
                 rest = file.readline(MAX_LINE)

@@ -11,7 +11,7 @@ from preyevo.common.errors import InputError
 from preyevo.common.files import as_text, from_text, replacing
 from preyevo.sim.tracks.header import SEPARATORS
 from preyevo.sim.tracks.limits import check_bytes
-from preyevo.sim.tracks.lines import survey
+from preyevo.sim.tracks.lines import open_text, survey
 from preyevo.sim.tracks.read import naming
 from preyevo.sim.tracks.stored import KEY, VERSION, from_cells, to_cells
 
@@ -82,7 +82,7 @@ def read_measures(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 def _rows(path: Path) -> tuple[list[str], list[list[str]]]:
     check_bytes(path.stat().st_size)
-    with path.open(encoding=survey(path), errors="replace", newline="") as file:
+    with open_text(path, survey(path), newline="") as file:
         for separator in list(SEPARATORS)[:-1]:
             file.seek(0)
             reader = csv.reader(file, delimiter=separator)

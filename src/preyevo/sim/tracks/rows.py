@@ -152,7 +152,7 @@ def _clock(source: Source, table: Table, roles: Roles, cells: Cells, rate: float
                 f"has an id, {table.title(roles.shared['id'])}, but no column of frames or times. "
                 "Name one with --columns frame=NAME or --columns time=NAME."
             )
-        frame = _row_numbers(source, roles, cells)
+        frame = _row_numbers(source, cells)
     unit = roles.units.get("time", "")
     if time is not None and unit and unit not in SECONDS:
         raise InputError(
@@ -162,17 +162,22 @@ def _clock(source: Source, table: Table, roles: Roles, cells: Cells, rate: float
     return find_clock(source, frame, time, seconds=SECONDS.get(unit), rate=rate)
 
 
-def _row_numbers(source: Source, roles: Roles, cells: Cells) -> np.ndarray:
+def _row_numbers(source: Source, cells: Cells) -> np.ndarray:
     """Frame numbers for a table that has none: each row is a frame."""
     source.notes.append("There is no column of frames or times, so each row is one frame.")
     frame = np.arange(len(cells.line), dtype=float)
     inner = [line for line in cells.blank if cells.line[0] < line < cells.line[-1]]
-    if inner:
+    if inner and cells.leaves_empty:
         source.warnings.append(
-            f"{len(inner):,} rows of empty cells, from line {inner[0]}, were taken for frames in "
+            f"Rows of empty cells ({len(inner):,}, from line {inner[0]}) were taken for frames in "
             "which no animal was seen. If they are not frames, delete them."
         )
         frame += np.searchsorted(inner, cells.line)
+    elif inner:
+        source.warnings.append(
+            f"Rows of empty cells ({len(inner):,}, from line {inner[0]}) were left out. "
+            "If they are frames in which no animal was seen, fill them with NaN."
+        )
     return frame
 
 

@@ -13,7 +13,7 @@ MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", 
 _NUMBER = re.compile(
     r"[-+−]?((\d{1,3}([.,'’\xa0\u202f]\d{3})+|\d+)([.,]\d*[1-9]0*|[.,]0+|\.)?|[.,]\d+)(e[-+]?\d+)?"
     r"|[-+]?(inf|infinity)",
-    re.IGNORECASE,
+    re.IGNORECASE | re.ASCII,
 )
 _WHOLE = re.compile(r"[-+−]?[1-9]\d{0,2}")
 _OTHER = {".": ",", ",": "."}

@@ -16,6 +16,9 @@ from preyevo.sim.tracks.lines import LEGACY, blocks, split, survey, tabbed
 from preyevo.sim.tracks.spelling import Spelling, find_spelling, is_number, is_text
 
 _COMMON_GAPS = ["", "nan", "NaN", "NAN", "NA", "-nan"]
+# Before 3.1, pandas's usual parser may lose the last bit of a number.
+_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD else {}
 
 
 class TextTable(Table):
@@ -33,9 +36,7 @@ class TextTable(Table):
         cells = [row[column] for row in self._head.sample]
         return sum(map(is_text, cells)) > sum(map(is_number, cells))
 
-    def load(
-        self, numbers: Sequence[int], texts: Sequence[int] = (), *, exact: bool = False
-    ) -> Cells:
+    def load(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> Cells:
         head = self._head
         self._spelling = find_spelling(
             ([row[column] for row in head.sample] for column in numbers), head.separator
@@ -50,13 +51,13 @@ class TextTable(Table):
                 continue
             rows += len(lines)
             check_array("the table", (rows, max(len(numbers) // 2, 1)))
-            block, frame = self._parse(lines, line, list(numbers), list(texts), exact)
+            block, frame = self._parse(lines, line, list(numbers), list(texts))
             values.append(block)
             line_numbers.append(line)
             for column, names in known.items():
-                found = frame[column].cat
-                table = [names.setdefault(name, len(names)) for name in found.categories]
-                codes[column].append(np.array(table, np.int32)[found.codes.to_numpy()])
+                local, found = pd.factorize(frame[column])
+                table = [names.setdefault(name, len(names)) for name in found]
+                codes[column].append(np.array(table, np.int32)[local])
             if not ended and len(self.names) - 1 in numbers:
                 self._doubt_the_end(lines, line[-1])
         if not rows:
@@ -67,6 +68,7 @@ class TextTable(Table):
             {col: Labels(np.concatenate(codes[col]), list(known[col])) for col in texts},
             np.concatenate(line_numbers),
             blank,
+            any(not row[column] for row in head.sample for column in numbers),
         )
 
     def _checked(
@@ -79,7 +81,7 @@ class TextTable(Table):
         counts = np.fromiter(map(str.count, lines, repeat(separator)), int, len(lines))
         odd = (counts != width - 1) | (counts == np.fromiter(map(len, lines), int, len(lines)))
         text = "\n".join(lines)
-        if "#" in text:
+        if "#" in text or "`" in text:
             odd |= [is_comment(line) for line in lines]
         if '"' in text and separator in "".join(text.split('"')[1::2]):
             odd |= ['"' in line for line in lines]
@@ -111,7 +113,7 @@ class TextTable(Table):
         return InputError(f"line {line} has {cells} cells, but {others} {width}. {cause}")
 
     def _parse(
-        self, lines: list[str], line: np.ndarray, numbers: list[int], texts: list[int], exact: bool
+        self, lines: list[str], line: np.ndarray, numbers: list[int], texts: list[int]
     ) -> tuple[np.ndarray, pd.DataFrame]:
         """The numbers in some lines, (rows, columns), and a frame that holds their text."""
         raw = "\n".join(lines).encode()
@@ -122,7 +124,7 @@ class TextTable(Table):
                 sep=self._separator,
                 header=None,
                 usecols=numbers + texts,
-                dtype=dict.fromkeys(numbers, kind) | dict.fromkeys(texts, "category"),
+                dtype=dict.fromkeys(numbers, kind) | dict.fromkeys(texts, object),
                 keep_default_na=False,
                 skipinitialspace=True,
                 low_memory=False,
@@ -137,7 +139,7 @@ class TextTable(Table):
                 float,
                 na_values=dict.fromkeys(numbers, _COMMON_GAPS),
                 decimal=(self._spelling or Spelling()).decimal,
-                float_precision="round_trip" if exact else None,
+                **_EXACT,
             )
             return frame[numbers].to_numpy(float), frame
         except ValueError:

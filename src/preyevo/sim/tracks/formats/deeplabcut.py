@@ -7,46 +7,54 @@ from preyevo.common.files import from_text
 from preyevo.sim.tracks.clock import find_clock
 from preyevo.sim.tracks.finish import finish, scatter
 from preyevo.sim.tracks.limits import check_array, check_grid
+from preyevo.sim.tracks.names import natural
 from preyevo.sim.tracks.pose import from_parts
 from preyevo.sim.tracks.source import Source
 from preyevo.sim.trajectory import Trajectory
 
+_FIELDS = ("x", "y", "z", "likelihood")
 _CUTOFF = 0.6  # DeepLabCut's own default for pcutoff
 
 
 def load(source: Source) -> Trajectory | None:
     table, coords = source.table, source.header
-    if table is None or coords[0] != "coords":
+    if table is None or not (
+        "coords" in coords or (coords.count("likelihood") > 1 and len(table.above) > 1)
+    ):
         return None
-    levels = {row[0].lower(): row for row in table.above}
+    if "coords" not in coords:
+        raise InputError("looks like DeepLabCut's CSV, but has lost its first column, the frames.")
+    key = coords.index("coords")
+    levels = {row[key].lower(): row for row in table.above if len(row) > key}
     if "bodyparts" not in levels:
         raise InputError("has DeepLabCut's row 'coords', but not its row 'bodyparts' above that.")
-    if table.holds_text(0):
+    if table.holds_text(key):
         raise InputError("holds DeepLabCut's labelled images. Give the CSV of an analysed video.")
-    named = [at for at in range(1, len(coords)) if coords[at]]
+    named = [at for at, name in enumerate(coords) if name in _FIELDS]
     owners = levels.get("individuals", ["0"] * len(coords))
     if min(len(owners), len(levels["bodyparts"])) <= named[-1]:
         raise InputError("has header rows of different lengths. Export it again.")
     column = {(owners[at], levels["bodyparts"][at], coords[at]): at for at in named}
     if len(column) < len(named):
-        raise InputError("names a body part of one animal twice in its header. Export it again.")
-    column = {key: at for key, at in column.items() if key[0].lower() != "single"}
-    animals, parts, found = (list(dict.fromkeys(key[at] for key in column)) for at in range(3))
+        raise InputError("names a body part twice for one animal. Is its row 'individuals' lost?")
+    column = {name: at for name, at in column.items() if name[0].lower() != "single"}
+    animals, parts, found = (list(dict.fromkeys(name[at] for name in column)) for at in range(3))
+    animals.sort(key=natural)
     if not {"x", "y"} <= set(found):
         raise InputError("has no x and y of any animal; 'single' holds landmarks only.")
-    fields = [name for name in ("x", "y", "z", "likelihood") if name in found]
-    cells = table.load([0, *column.values()])
-    lost = ~np.isfinite(cells.numbers[0])
+    fields = [name for name in _FIELDS if name in found]
+    cells = table.load([key, *column.values()])
+    lost = ~np.isfinite(cells.numbers[key])
     if np.isfinite(cells.only(lost).stack(list(column.values()))).any():
         raise InputError(f"line {cells.line[lost][0]} has no frame number. Fill it in.")
     cells = cells.only(~lost)
-    clock = find_clock(source, cells.numbers[0], None)
+    clock = find_clock(source, cells.numbers[key], None)
     check_grid(clock.frames, len(animals))
     shape = (len(animals), len(parts), len(fields))
     check_array("the table", (clock.frames, *shape))
     absent = np.full(len(cells.line), np.nan)
-    keys = [(animal, part, field) for animal in animals for part in parts for field in fields]
-    values = np.stack([cells.numbers.get(column.get(key, -1), absent) for key in keys], axis=1)
+    names = [(animal, part, field) for animal in animals for part in parts for field in fields]
+    values = np.stack([cells.numbers.get(column.get(name, -1), absent) for name in names], axis=1)
     grid = scatter(source, values, clock.slot, clock.frames, cells.line, "frame")
     grid = grid.reshape(-1, *shape)
     score = grid[..., -1] if "likelihood" in fields else None

@@ -59,7 +59,7 @@ def _csv(table: Table, header: list[str]) -> tuple[dict[str, Any], dict[str, Any
 
     known = ["frame", "id", *"xyz", *(f"heading_{axis}" for axis in "xyz"), "target", "eating"]
     at = {name: header.index(name) for name in known if name in header}
-    cells = table.load(list(at.values()), [header.index(KEY)], exact=True)
+    cells = table.load(list(at.values()), [header.index(KEY)])
     if at:
         cells = cells.only(np.any([~np.isnan(values) for values in cells.numbers.values()], axis=0))
     column = {name: cells.numbers[index] for name, index in at.items()}
