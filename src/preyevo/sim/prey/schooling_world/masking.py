@@ -7,8 +7,13 @@ direction through a span, in the units of `maths.compass`.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import (
@@ -19,6 +24,7 @@ from preyevo.sim.lanes import (
     least,
     load,
     magnitude,
+    reinterpret,
     spread,
     sqrt,
     store,
@@ -30,14 +36,13 @@ from preyevo.sim.prey.schooling_world.rules import COLUMN, POSE, SLOT, larger, s
 from preyevo.sim.prey.schooling_world.tree import FAN, LEAF
 from preyevo.sim.school import Record
 
-MAX_SECTORS = 64  # the columns of the narrowest work table
-# Rows of the work table: for each sector; for each arc just measured, and each on the stack of cells
-# to visit; for each column, the last fish that picked it; and the poses of the partners picked.
-_END, _ANGLE, _DEPTH = range(tree.ROWS, tree.ROWS + 3)
-_ARCS, _STACK, _PICKED_BY = _DEPTH + 1, _DEPTH + 4, _DEPTH + 8
-_KEY, _FIRST, _SPAN, _CELL = range(4)
-PICKED = _PICKED_BY + 1
-ROWS = PICKED + POSE
+MAX_SECTORS = 360
+# Rows of the work table: for each column, the last fish that picked it; and the partners' poses.
+_PICKED_BY, PICKED, ROWS = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
+# Rows of the eye, a small table of its own: for each sector; for each arc; the cells yet to visit.
+_END, _ANGLE, _DEPTH, _KEY, _FIRST, _SPAN, _STACK, _EYE_ROWS = range(8)
+_EYE_COLUMNS = MAX_SECTORS + 24
+_FRAME = 16  # the columns for the arcs of one cell's contents
 _BITS = 14  # enough for the columns of MAX_PREY
 _LOW = 2**_BITS - 1
 _STEPS = 2 ** (31 - _BITS) - 1
@@ -56,18 +61,37 @@ def sector_edges(sectors: int, blind_angle: float) -> np.ndarray:
     return table % 2**32 - 2**31
 
 
+@intrinsic
+def new_eye(_: Any) -> Any:
+    """An eye on the calling kernel's stack. Its constant shape makes its addresses cheap."""
+    kind, shape = types.int32[:, ::1], (_EYE_ROWS, _EYE_COLUMNS)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        memory = cgutils.alloca_once(builder, ir.IntType(32), size=math.prod(shape))
+        memory.align = 64
+        eye, number = context.make_array(kind)(context, builder), cgutils.intp_t
+        sides, strides = [*map(number, shape)], [number(4 * _EYE_COLUMNS), number(4)]
+        context.populate_array(
+            eye, data=memory, shape=sides, strides=strides, itemsize=4, meminfo=None
+        )
+        return eye._getvalue()
+
+    return kind(), generate
+
+
 @lean
-def prepare(n: int, p: Record, table: np.ndarray) -> None:
+def prepare(n: int, p: Record, table: np.ndarray, eye: np.ndarray) -> None:
     """Make ready for a step."""
-    for s in range(p.sectors):
-        table[_END, s], table[_ANGLE, s] = p.edges[0, s], p.edges[1, s]
+    for s in range(p.sectors + WIDTH):
+        edge = min(s, p.sectors - 1)
+        eye[_END, s], eye[_ANGLE, s] = p.edges[0, edge], p.edges[1, edge]
     for first in range(0, n, WIDTH):
         store(table, _PICKED_BY, first, -1)
 
 
 @lean
 def look(
-    slot: int, n: int, leaves: int, p: Record, period: float, floats: np.ndarray, table: np.ndarray
+    slot: int, n: int, leaves: int, p: Record, period: float, floats: np.ndarray, eye: np.ndarray
 ) -> tuple[int, int]:
     """Find a fish's depths. Returns the numbers of neighbours and of cells that it measured.
 
@@ -75,47 +99,50 @@ def look(
     its own, nearest first, but not into those that lie behind the depths found so far.
     """
     me, sectors = rules.pose(floats, slot), p.sectors
-    nobody = _STEPS << _BITS | table[COLUMN, slot]
+    nobody = np.int32(_STEPS << _BITS | reinterpret(floats[COLUMN, slot], np.int32))
     for first in range(0, sectors, WIDTH):
-        store(table, _DEPTH, first, where(lane_numbers() + first < sectors, np.int32(nobody), 0))
+        store(eye, _DEPTH, first, where(lane_numbers() + first < sectors, nobody, 0))
     cell = own = leaves + slot // LEAF
-    searched, top, fish, cells = -1, 0, -1, 0
+    searched, top, frame, fish, cells = -1, 0, 0, -1, 0
     while True:
         if cell >= leaves:
             start = (cell - leaves) * LEAF
-            _measure_bodies(start, slot, n, me, p, period, floats, table)
-            _draw(sectors, table)
+            _measure_bodies(start, slot, n, me, p, period, floats, eye)
+            _draw(sectors, eye)
             fish += min(LEAF, n - start)
         else:
-            top = _push_children(cell, searched, top, me, p, period, floats, table)
-            cells += FAN
-        while top and p.prune and _hidden(top - 1, sectors, table):
+            near = _measure_cells(cell, searched, frame + _FRAME, me, p, period, floats, eye)
+            if near:
+                _push(cell, frame + _FRAME, top, near, eye)
+            top, cells = top + near, cells + FAN
+        while top and p.prune and _hidden(eye[_STACK, np.uint64(top - 1)] & 255, sectors, eye):
             top -= 1
         if top:
             top -= 1
-            cell = np.int64(table[_STACK + _CELL, top])
+            entry = eye[_STACK, np.uint64(top)]
+            cell, frame = entry >> 8, entry & (256 - _FRAME)
         elif own:
-            searched, own = own, tree.parent(own)
+            searched, own, frame = own, tree.parent(own), 0
             cell = own
         else:
             return fish, cells
 
 
 @lean
-def pick(slot: int, sectors: int, floats: np.ndarray, table: np.ndarray) -> int:
+def pick(slot: int, sectors: int, floats: np.ndarray, table: np.ndarray, eye: np.ndarray) -> int:
     """Copy the fish that are nearest in some sector to the rows from PICKED on, and count them."""
-    picked, i = 0, table[COLUMN, slot]
+    picked, i = np.uint64(0), table[COLUMN, slot]
     table[_PICKED_BY, i] = i
     for s in range(sectors):
-        j = table[_DEPTH, s] & _LOW
-        table[_ARCS, picked] = j
-        picked += table[_PICKED_BY, j] != i
+        j = eye[_DEPTH, s] & _LOW
+        eye[_STACK, picked] = j
+        picked += np.uint64(table[_PICKED_BY, j] != i)
         table[_PICKED_BY, j] = i
     for k in range(picked):
-        source = np.uint32(table[SLOT, np.uint32(table[_ARCS, k])])
+        source = np.uint32(table[SLOT, np.uint32(eye[_STACK, k])])
         for row in range(rules.CLASS):
             floats[PICKED + row, k] = floats[row, source]
-    return picked
+    return np.int64(picked)
 
 
 @lean
@@ -137,7 +164,7 @@ def _measure_bodies(
     p: Record,
     period: float,
     floats: np.ndarray,
-    table: np.ndarray,
+    eye: np.ndarray,
 ) -> None:
     """Write the arcs of a leaf's fish."""
     half = p.half[0]
@@ -146,54 +173,53 @@ def _measure_bodies(
         u, z = rules.nearest_point(ahead, left, along, across, half)
         key, j = _key(sqrt(u * u + z * z), p.range), lane_numbers() + (start + first)
         seen = (key < _STEPS << _BITS) & (where(j == slot, n, j) < n)
-        key = key | load(table, COLUMN, start + first)
+        key = key | reinterpret(load(floats, COLUMN, start + first), np.int32)
         head = _direction(ahead + along * half, left + across * half)
         tail = _direction(ahead - along * half, left - across * half)
         clockwise = head - tail < 0
-        store(table, _ARCS + _KEY, first, where(seen, key, _UNSEEN))
-        store(table, _ARCS + _FIRST, first, where(clockwise, head, tail))
-        store(table, _ARCS + _SPAN, first, where(clockwise, tail - head, head - tail))
+        store(eye, _KEY, first, where(seen, key, _UNSEEN))
+        store(eye, _FIRST, first, where(clockwise, head, tail))
+        store(eye, _SPAN, first, where(clockwise, tail - head, head - tail))
 
 
 @lean
-def _draw(sectors: int, table: np.ndarray) -> None:
+def _draw(sectors: int, eye: np.ndarray) -> None:
     """Lower the depth of each sector that a leaf's arcs touch."""
     for first in range(0, sectors, WIDTH):
-        end, angle = load(table, _END, first), load(table, _ANGLE, first)
-        depth = load(table, _DEPTH, first)
+        end, angle = load(eye, _END, first), load(eye, _ANGLE, first)
+        depth = load(eye, _DEPTH, first)
         for k in range(LEAF):
-            touched = end - table[_ARCS + _FIRST, k] < angle + table[_ARCS + _SPAN, k]
-            depth = smaller(depth, where(touched, table[_ARCS + _KEY, k], _UNSEEN))
-        store(table, _DEPTH, first, depth)
+            touched = end - eye[_FIRST, k] < angle + eye[_SPAN, k]
+            depth = smaller(depth, where(touched, eye[_KEY, k], _UNSEEN))
+        store(eye, _DEPTH, first, depth)
 
 
 @lean
-def _hidden(place: int, sectors: int, table: np.ndarray) -> bool:
-    """Whether a cell on the stack lies behind the depth of every sector that it touches."""
-    key = table[_STACK + _KEY, place]
-    start, span = table[_STACK + _FIRST, place], table[_STACK + _SPAN, place]
+def _hidden(arc: int, sectors: int, eye: np.ndarray) -> bool:
+    """Whether a cell lies behind the depth of every sector that its arc touches."""
+    key, start, span = eye[_KEY, arc] & ~_LOW, eye[_FIRST, arc], eye[_SPAN, arc]
     deepest = spread(np.int32(0))
     for first in range(0, sectors, WIDTH):
-        touched = load(table, _END, first) - start < load(table, _ANGLE, first) + span
-        deepest = larger(deepest, where(touched, load(table, _DEPTH, first), 0))
+        touched = load(eye, _END, first) - start < load(eye, _ANGLE, first) + span
+        deepest = larger(deepest, where(touched, load(eye, _DEPTH, first), 0))
     return (count(deepest > key) == 0) & (key > 0)
 
 
 @lean
-def _push_children(
+def _measure_cells(
     cell: int,
     searched: int,
-    top: int,
+    frame: int,
     me: tuple[float, ...],
     p: Record,
     period: float,
     floats: np.ndarray,
-    table: np.ndarray,
+    eye: np.ndarray,
 ) -> int:
-    """Stack the children that are nearer than the deepest sector, with the nearest on top."""
+    """Write the arcs of a cell's children, and count those nearer than the deepest sector."""
     deepest = spread(np.int32(0))
     for first in range(0, p.sectors, WIDTH):
-        deepest = larger(deepest, load(table, _DEPTH, first))
+        deepest = larger(deepest, load(eye, _DEPTH, first))
     limit = -least(0 - deepest) if p.prune else _UNSEEN
     eldest, near = FAN * cell + 1, 0
     margin = 1e-4 * p.range + 1e-6 * period  # for rounding, in distances and in directions
@@ -208,19 +234,21 @@ def _push_children(
         near += count(wanted)
         if period:  # a box that reaches halfway round the torus may be seen in any direction
             key = where(larger(magnitude(x) + wide, magnitude(y) + tall) < period / 2, key, 0)
-        store(table, _ARCS + _KEY, first, where(wanted, key | child, _UNSEEN - 64 + child))
+        store(eye, _KEY, frame + first, where(wanted, key | child, _UNSEEN - 64 + child))
         if near:
-            _outline(x, y, wide, tall, me, first, table)
-    if near:
-        for k in range(FAN):
-            key, rank = table[_ARCS + _KEY, k], 0
-            for first in range(0, FAN, WIDTH):
-                rank += count(load(table, _ARCS + _KEY, first) < key)
-            place = np.uint64(top + (near - 1 - rank if rank < near else rank))
-            table[_STACK + _KEY, place], table[_STACK + _CELL, place] = key & ~_LOW, eldest + k
-            table[_STACK + _FIRST, place] = table[_ARCS + _FIRST, k]
-            table[_STACK + _SPAN, place] = table[_ARCS + _SPAN, k]
-    return top + near
+            _outline(x, y, wide, tall, me, frame + first, eye)
+    return near
+
+
+@lean
+def _push(cell: int, frame: int, top: int, near: int, eye: np.ndarray) -> None:
+    """Stack the `near` children, nearest on top, each as its number above its arc's column."""
+    for k in range(FAN):
+        key, rank = eye[_KEY, np.uint64(frame + k)], 0
+        for first in range(0, FAN, WIDTH):
+            rank += count(load(eye, _KEY, frame + first) < key)
+        place = np.uint64(top + (near - 1 - rank if rank < near else rank))
+        eye[_STACK, place] = (FAN * cell + 1 + k) << 8 | frame + k
 
 
 @lean
@@ -235,7 +263,7 @@ def _extent(
 
 @lean
 def _outline(
-    x: Real, y: Real, wide: Real, tall: Real, me: tuple[float, ...], first: int, table: np.ndarray
+    x: Real, y: Real, wide: Real, tall: Real, me: tuple[float, ...], first: int, eye: np.ndarray
 ) -> None:
     """Write the arcs of some boxes, from the corner on their right to the corner on their left."""
     out_x, out_y = where(x > 0.0, wide, 0.0 - wide), where(y > 0.0, tall, 0.0 - tall)
@@ -248,5 +276,5 @@ def _outline(
     ahead, left = rules.own_frame(
         where(level, x - out_x, x - side_x), where(plumb, y - out_y, y - side_y), me
     )
-    store(table, _ARCS + _FIRST, first, start)
-    store(table, _ARCS + _SPAN, first, _direction(ahead, left) - start)
+    store(eye, _FIRST, first, start)
+    store(eye, _SPAN, first, _direction(ahead, left) - start)

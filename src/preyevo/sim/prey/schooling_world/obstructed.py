@@ -29,10 +29,10 @@ class Obstructed(SchoolingWorld):
     )
     sectors: int = setting(30, "The number of equal sectors.", ge=3, le=masking.MAX_SECTORS)
     obstructed_repulsion: float = setting(
-        1.0, "The factor on repulsion under obstructed perception.", ge=0, le=1e3
+        0.28, "The factor on repulsion under obstructed perception.", ge=0, le=1e3
     )
     obstructed_attraction: float = setting(
-        1.0, "The factor on attraction under obstructed perception.", ge=0, le=1e3
+        3.57, "The factor on attraction under obstructed perception.", ge=0, le=1e3
     )
     search: Literal["tree", "all"] = setting(
         "tree", "Skip the hidden cells of a tree, or measure all fish. The results are the same."
@@ -98,16 +98,17 @@ class Obstructed(SchoolingWorld):
         rules.lay_out(school, n, floats, table)
         if p.obstructed:
             tree.fit_boxes(n, leaves, p.half[0], floats)
-            masking.prepare(n, p, table)
+        eye = masking.new_eye()
+        masking.prepare(n, p, table, eye)
         rules.shuffle(n, rng, table)
         for turn in range(n):
             i = np.int64(table[rules.QUEUE, turn])
             slot = np.int64(table[rules.SLOT, i])
             base, others, half_view, evaluated, cells = 0, n, p.half_view, n - 1, 0
             if p.obstructed:
-                evaluated, cells = masking.look(slot, n, leaves, p, period, floats, table)
+                evaluated, cells = masking.look(slot, n, leaves, p, period, floats, eye)
                 base, half_view = masking.PICKED, TAU
-                others = masking.pick(slot, p.sectors, floats, table)
+                others = masking.pick(slot, p.sectors, floats, table, eye)
             rate, seen = rules.turning_rate(floats, slot, base, others, half_view, p, period)
             school[rules.PARTNERS, i], school[EVALUATED, i], school[CELLS, i] = (
                 seen,

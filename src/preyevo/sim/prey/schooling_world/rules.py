@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from preyevo.sim.chance import below, normal
+from preyevo.sim.chance import below, uniform
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import (
     WIDTH,
@@ -23,7 +23,7 @@ from preyevo.sim.lanes import (
     store,
     where,
 )
-from preyevo.sim.maths import TAU, Real, sincos, sincos32, wrap
+from preyevo.sim.maths import TAU, Real, log, sincos32, wrap
 from preyevo.sim.school import HEADING, KIND, SPEED, TRAITS, Record, X, Y
 
 PARTNERS = TRAITS  # the school's row for how many neighbours a fish heeded in its last turn
@@ -31,7 +31,8 @@ PARTNERS = TRAITS  # the school's row for how many neighbours a fish heeded in i
 # Rows of the work table. The first POSE describe the fish in each slot.
 EAST, NORTH, COSINE, SINE, FACING, CLASS, POSE = range(7)
 # The school's column for each slot, the slot of each column, and the columns in order of acting.
-COLUMN, SLOT, QUEUE, _SUMS, ROWS = range(POSE, POSE + 5)
+COLUMN, SLOT, QUEUE = range(POSE, POSE + 3)
+_DISTANCE, _ELLIPTIC, _BEARING, _RESPONSE, _SUMS, ROWS = range(QUEUE + 1, QUEUE + 7)
 # Neighbour j adds to partial sum j mod _PARTS, so that the total's bits do not depend on WIDTH.
 _PARTS = 16
 _TINY = 1e-30
@@ -145,8 +146,8 @@ def nearest_point(
 
 
 @lean
-def _by_kind(second: bool, values: np.ndarray) -> Real:
-    return where(second, np.float32(values[1]), np.float32(values[0]))
+def _pair(values: np.ndarray, kind: int) -> tuple[float, float]:
+    return np.float32(values[kind, 0]), np.float32(values[kind, 1])
 
 
 @lean
@@ -163,40 +164,77 @@ def turning_rate(
 
     The candidates are the first `others` fish in the rows from `base` on.
     """
-    me, facing, kind = pose(floats, slot), floats[FACING, slot], int(floats[CLASS, slot])
-    itself = slot if base == 0 else -1
+    kind = int(floats[CLASS, slot])
+    seen = _locate(floats, slot, base, others, half_view, p, period)
+    # Short loops overlap better than one long one. Numbers are read before each, and only once.
+    a_r, cap = _pair(p.repulsion, kind), np.float32(p.repulsion_cap)
+    a_a, bell = _pair(p.attraction, kind), _pair(p.attraction_bell, kind)
+    for first in range(0, others, WIDTH):
+        second, bearing = load(floats, base + CLASS, first) > 0.0, load(floats, _BEARING, first)
+        elliptic, distance = load(floats, _ELLIPTIC, first), load(floats, _DISTANCE, first)
+        w_r = smaller(where(second, a_r[1], a_r[0]) / (elliptic * elliptic * elliptic + 1e-24), cap)
+        w_a = where(second, a_a[1], a_a[0]) * _bell((distance - bell[0]) * bell[1])
+        store(floats, _RESPONSE, first, where(bearing > 0.0, 0.0 - w_r, w_r) + bearing * w_a)
     for first in range(0, _PARTS, WIDTH):
         store(floats, _SUMS, first, 0.0)
-    seen = 0
+    a_p, bell = _pair(p.alignment, kind), _pair(p.alignment_bell, kind)
+    facing, blind = floats[FACING, slot], np.float32(p.half_blind_ahead)
     for first in range(0, others, WIDTH):
-        second = load(floats, base + CLASS, first) > 0.0
-        ahead, left, along, across = bodies(floats, base, first, me, period)
-        u, z = nearest_point(ahead, left, along, across, _by_kind(second, p.half))
-        distance = sqrt(u * u + z * z)
-        elliptic = sqrt(u * u * p.ellipse[kind, 0] + z * z * p.ellipse[kind, 1])
-        bearing = _angle(left, ahead)
+        w_p = where(load(floats, base + CLASS, first) > 0.0, a_p[1], a_p[0])
+        w_p = where(magnitude(load(floats, _BEARING, first)) < blind, 0.0, w_p)
+        w_p *= _bell((load(floats, _ELLIPTIC, first) - bell[0]) * bell[1])
         relative = wrap(load(floats, base + FACING, first) - facing, TAU)
+        response = load(floats, _RESPONSE, first) + relative * w_p
+        response = where(load(floats, _DISTANCE, first) < 0.0, 0.0, response)
+        store(floats, _SUMS, first % _PARTS, load(floats, _SUMS, first % _PARTS) + response)
+    total, sums = np.float32(0), floats[_SUMS]
+    for k in range(0, _PARTS, 4):
+        total += (sums[k] + sums[k + 1]) + (sums[k + 2] + sums[k + 3])
+    return total * (p.turning_rate / max(seen, 1)), seen
 
-        a_r = _by_kind(second, p.repulsion[kind])
-        a_a = _by_kind(second, p.attraction[kind])
-        a_p = _by_kind(second, p.alignment[kind])
-        w_r = smaller(a_r / (elliptic * elliptic * elliptic + 1e-24), p.repulsion_cap)
-        w_a = a_a * _bell((distance - p.attraction_bell[kind, 0]) * p.attraction_bell[kind, 1])
-        w_p = a_p * _bell((elliptic - p.alignment_bell[kind, 0]) * p.alignment_bell[kind, 1])
-        w_p = where(magnitude(bearing) < p.half_blind_ahead, 0.0, w_p)
-        response = where(bearing > 0.0, 0.0 - w_r, w_r) + bearing * w_a + relative * w_p
 
-        j = lane_numbers() + first
-        heeded = (where(j == itself, others, j) < others) & (distance < p.range)
+@lean
+def _locate(
+    floats: np.ndarray,
+    slot: int,
+    base: int,
+    others: int,
+    half_view: float,
+    p: Record,
+    period: float,
+) -> int:
+    """Note each candidate's bearing and distances, and count those seen. The rest get -1."""
+    me, ellipse = pose(floats, slot), _pair(p.ellipse, int(floats[CLASS, slot]))
+    half, reach = (np.float32(p.half[0]), np.float32(p.half[1])), np.float32(p.range)
+    for first in range(0, others, WIDTH):
+        ahead, left, along, across = bodies(floats, base, first, me, period)
+        second = load(floats, base + CLASS, first) > 0.0
+        u, z = nearest_point(ahead, left, along, across, where(second, half[1], half[0]))
+        store(floats, _DISTANCE, first, sqrt(u * u + z * z))
+        store(floats, _ELLIPTIC, first, sqrt(u * u * ellipse[0] + z * z * ellipse[1]))
+        store(floats, _BEARING, first, left)
+        store(floats, _RESPONSE, first, ahead)
+    seen, itself = 0, slot if base == 0 else -1
+    for first in range(0, others, WIDTH):
+        bearing = _angle(load(floats, _BEARING, first), load(floats, _RESPONSE, first))
+        distance, j = load(floats, _DISTANCE, first), lane_numbers() + first
+        heeded = (where(j == itself, others, j) < others) & (distance < reach)
         heeded = heeded & (magnitude(bearing) < half_view)
         seen += count(heeded)
-        part = first & (_PARTS - 1)
-        store(floats, _SUMS, part, load(floats, _SUMS, part) + where(heeded, response, 0.0))
-    total = 0.0
-    for k in range(0, _PARTS, 4):
-        sums = floats[_SUMS]
-        total += (sums[k] + sums[k + 1]) + (sums[k + 2] + sums[k + 3])
-    return p.turning_rate * total / max(seen, 1), seen
+        store(floats, _BEARING, first, bearing)
+        store(floats, _DISTANCE, first, where(heeded, distance, -1.0))
+    return seen
+
+
+@lean
+def _two_normals(rng: np.ndarray) -> tuple[float, float]:
+    """Two independent standard normal draws for the price of one, by Marsaglia's polar method."""
+    while True:
+        x, y = uniform(rng, -1.0, 1.0), uniform(rng, -1.0, 1.0)
+        square = x * x + y * y
+        if 0 < square < 1:
+            scale = math.sqrt(-2 * log(square) / square)
+            return x * scale, y * scale
 
 
 @lean
@@ -211,9 +249,10 @@ def move(
     floats: np.ndarray,
 ) -> None:
     """Turn fish i at a rate and swim on, with noise in both (equations 2.1 to 2.3)."""
-    noise, speed = normal(rng, 0.0, p.heading_sd), max(normal(rng, p.speed, p.speed_sd), 0.0)
-    heading = wrap(school[HEADING, i] + rate * dt + noise, TAU)
-    sine, cosine = sincos(heading)
+    swerve, surge = _two_normals(rng)
+    speed = max(p.speed + p.speed_sd * surge, 0.0)
+    heading = wrap(school[HEADING, i] + p.heading_sd * swerve + rate * dt, TAU)
+    sine, cosine = sincos32(heading)
     dx, dy = speed * dt * cosine, speed * dt * sine
     school[HEADING, i], school[SPEED, i] = heading, speed
     school[X, i] += dx

@@ -12,7 +12,7 @@ from preyevo.sim.prey.schooling_world import rules
 from preyevo.sim.prey.schooling_world.rules import COLUMN, larger, smaller
 from preyevo.sim.school import X, Y
 
-LEAF, FAN = 8, 8
+LEAF, FAN = 4, 8
 WEST_SIDE, EAST_SIDE, SOUTH_SIDE, NORTH_SIDE, _STATE, ROWS = range(rules.ROWS, rules.ROWS + 6)
 _SORTED, _AGE = range(2)  # the number of fish when the slots were ordered, and the steps since
 _LIFE = 6  # steps for which an order is kept
