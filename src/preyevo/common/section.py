@@ -68,7 +68,8 @@ class Section(BaseModel):
             )
         if problem["type"] == "tuple_type":
             message = "it must be a list, as in [1, 2]"
-        return f"{key} = {str(problem['input'])[:80]} is not allowed: {message}."
+        stop = "" if message.endswith("?") else "."
+        return f"{key} = {str(problem['input'])[:80]} is not allowed: {message}{stop}"
 
     def changed(self, section: str = "", /, **values: Any) -> Self:
         """A checked copy with some settings changed."""

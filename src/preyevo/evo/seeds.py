@@ -2,6 +2,8 @@
 
 import hashlib
 
+MAX_SEED = 2**63 - 1  # the largest whole number of TOML
+
 
 def seed_for(*place: object) -> int:
     """A seed for a place, such as (run seed, replicate, "scoring", generation, episode).

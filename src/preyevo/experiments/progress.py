@@ -2,6 +2,8 @@
 
 import sys
 import time
+from collections.abc import Callable
+from itertools import count
 from typing import Any, Self
 
 LOG_EVERY = 10.0  # seconds
@@ -50,6 +52,11 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._bar:
             self._bar.stop()
+
+    def counting(self, total: int) -> Callable[..., None]:
+        """A function to call once for each of `total` things done."""
+        done = count(1)
+        return lambda *_: self(next(done), total)
 
     def __call__(self, done: float, total: float, remark: str = "") -> None:
         if self._bar:

@@ -1,0 +1,3 @@
+from preyevo.experiments.cli import main
+
+main()

@@ -1,0 +1,67 @@
+"""Taking a run from wherever it stands to its end."""
+
+from collections.abc import Callable, Sequence
+
+from preyevo.evo import scoring, tables
+from preyevo.evo.algorithms import propose
+from preyevo.evo.champion import crown
+from preyevo.evo.executors import Executor
+from preyevo.evo.experiment import Lineage
+from preyevo.evo.folder import RunFolder
+from preyevo.evo.journal import Generation
+from preyevo.evo.scheduler import Flow, drive
+
+Watcher = Callable[[float, float, str], None]  # hears of the steps done, their total, and a remark
+
+
+def complete(runs: Sequence[RunFolder], executor: Executor, watch: Watcher) -> None:
+    """Run what is left of some runs, whose locks the caller holds.
+
+    Each generation is saved as it ends, and follows from the one before and the seed alone. So an
+    interruption needs no handling, and changes no result.
+    """
+    total = sum(run.experiment.generations + len(run.lineages()) for run in runs)
+    done, left = 0, []
+    for run in runs:
+        generations = 0
+        for lineage in run.experiment.lineages():
+            reached = run.journal(lineage).repair()
+            generations += reached
+            if reached == lineage.condition.search.generations and run.champion(lineage):
+                done += 1
+            else:
+                left.append((run, lineage))
+        done += generations
+        run.note_start(generations)
+        tables.write_history(run)
+        tables.write_summary(run)
+
+    def step(remark: str) -> None:
+        nonlocal done
+        done += 1
+        watch(done, total, remark)
+
+    watch(done, total, "")
+    drive(executor, (_evolve(run, lineage, step) for run, lineage in left))
+    for run in runs:
+        tables.write_history(run)
+        tables.write_summary(run)
+
+
+def _evolve(run: RunFolder, lineage: Lineage, step: Callable[[str], None]) -> Flow:
+    condition, journal = lineage.condition, run.journal(lineage)
+    alone = run.experiment.replicates == len(run.experiment.conditions) == 1
+    who = "" if alone else f"{lineage.name.replace('-', ' ')}, "
+    last = journal.last()
+    for number in range(last.number + 1 if last else 1, condition.search.generations + 1):
+        (seed,) = lineage.seeds(1, "breeding", number)
+        genomes = propose(condition.search, condition.genes.length, last, seed)
+        scores = yield from scoring.score(condition, genomes, lineage.scoring_seeds(number))
+        last = Generation(number, genomes, *scores)
+        journal.append(last)
+        tables.append_history(run, lineage, last)
+        step(f"{who}generation {number}, best fitness {max(last.fitness):.3f}")
+    assert last is not None
+    champion = yield from crown(lineage, journal, last)
+    run.save_champion(lineage, champion)
+    step(f"{who}champion: {champion.label}")

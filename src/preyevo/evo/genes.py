@@ -1,0 +1,95 @@
+"""From a genome, whose genes run from -1 to 1, to the prey's settings."""
+
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import TypeAdapter, ValidationError
+
+from preyevo.common.errors import InputError, suggest
+from preyevo.sim.scenario import Scenario
+
+
+class Gene(NamedTuple):
+    """A setting that evolves. `length` is that of a list, and None for one number."""
+
+    key: str
+    low: float
+    high: float
+    length: int | None
+    whole: bool
+
+    def value(self, genes: Sequence[float]) -> Any:
+        middle, half = (self.high + self.low) / 2, (self.high - self.low) / 2
+        values = [min(self.high, max(self.low, middle + half * gene)) for gene in genes]
+        values = [round(value) if self.whole else value for value in values]
+        return values[0] if self.length is None else values
+
+
+@dataclass(frozen=True)
+class Genes:
+    """A scenario, and the settings in it that evolve."""
+
+    base: Scenario
+    genes: tuple[Gene, ...]
+
+    @classmethod
+    def parse(cls, scenario: Scenario, bounds: Mapping[str, tuple[float, float]]) -> Self:
+        """Check `search.genes`. None given means the model's own."""
+        bounds = bounds or scenario.prey.genes
+        if not bounds:
+            raise InputError(
+                f"the model '{scenario.prey.model}' has no genes of its own. "
+                "List some, as in search.genes = {speed = [0.1, 0.5]}."
+            )
+        found = cls(scenario, tuple(_gene(scenario, key, *bounds[key]) for key in sorted(bounds)))
+        draws = random.Random(0)
+        for _ in range(200):
+            try:
+                found.scenario([draws.uniform(-1, 1) for _ in range(found.length)])
+                return found
+            except InputError as error:
+                reason = error
+        raise InputError(f"hardly any genome within search.genes is allowed: {reason}")
+
+    @property
+    def length(self) -> int:
+        return sum(gene.length or 1 for gene in self.genes)
+
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        return {gene.key: (gene.low, gene.high) for gene in self.genes}
+
+    def values(self, genome: Sequence[float]) -> dict[str, Any]:
+        """The settings that a genome stands for."""
+        values, start = {}, 0
+        for gene in self.genes:
+            end = start + (gene.length or 1)
+            values[gene.key], start = gene.value(genome[start:end]), end
+        return values
+
+    def scenario(self, genome: Sequence[float]) -> Scenario:
+        """Raises `InputError` if the values do not go together, as with zones out of order."""
+        return self.base.changed(prey=self.values(genome))
+
+
+def _gene(scenario: Scenario, key: str, low: float, high: float) -> Gene:
+    fields, name = type(scenario.prey).model_fields, f"search.genes.{key}"
+    if key not in fields:
+        raise InputError(f"{name} is no setting of the prey. {suggest(key, fields)}")
+    present = scenario.prey.gene_values(key)
+    items = present if isinstance(present, tuple) else (present,)
+    if not items or any(type(item) not in (int, float) for item in items):
+        raise InputError(f"{name}: only a number or a list of numbers can evolve. Remove it.")
+    if not low < high:
+        raise InputError(f"{name} = [{low:g}, {high:g}] must give the lower bound first.")
+    length = len(items) if isinstance(present, tuple) else None
+    gene = Gene(key, low, high, length, type(items[0]) is int)
+    adapter: Any = TypeAdapter(Annotated[fields[key].annotation, fields[key]])
+    try:
+        for end in (-1, 1):
+            adapter.validate_python(gene.value([end] * len(items)))
+    except ValidationError as error:
+        rule = error.errors()[0]["msg"].replace("Input should", f"prey.{key} must")
+        raise InputError(f"{name} = [{low:g}, {high:g}] is too wide: {rule}.") from None
+    return gene

@@ -1,0 +1,95 @@
+"""How much work a run is, and how far it has come."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from preyevo.evo import scoring
+from preyevo.evo.algorithms import propose
+from preyevo.evo.experiment import Condition, Experiment
+from preyevo.evo.folder import RunFolder
+from preyevo.sim.episode import Episode, longest
+
+_TIMED_CONDITIONS, _TIMED_GENOMES, _TIMED_SECONDS = 40, 5, 0.02
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`episodes` score the generations, and `final_episodes` pick, measure and label champions."""
+
+    conditions: int
+    replicates: int
+    episodes: int
+    final_episodes: int
+    core_seconds: float
+
+
+def plan(experiment: Experiment) -> Plan:
+    """Count the episodes, and time some of their steps here, as if all prey lived to the end."""
+    conditions = experiment.conditions
+    searches = [condition.search for condition in conditions]
+    main = [each.generations * each.population * each.episodes for each in searches]
+    final = [
+        min(each.finalists, each.population) * each.final_episodes
+        + 4 * each.report_episodes
+        + min(each.label_episodes, each.report_episodes)
+        + (each.generations // each.label_every + (each.label_every > 1) if each.label_every else 0)
+        for each in searches
+    ]
+    timed = range(0, len(conditions), math.ceil(len(conditions) / _TIMED_CONDITIONS))
+    seconds = fmean((main[k] + final[k]) * _episode_seconds(conditions[k]) for k in timed)
+    times = experiment.replicates
+    return Plan(
+        len(conditions),
+        times,
+        times * sum(main),
+        times * sum(final),
+        times * len(conditions) * seconds,
+    )
+
+
+def _episode_seconds(condition: Condition) -> float:
+    genomes = propose(condition.search, condition.genes.length, None, condition.seed)
+    scenarios = (scoring.decode(condition.genes, tuple(genome)) for genome in genomes)
+    seconds = []
+    for scenario in [each for each in scenarios if each][:_TIMED_GENOMES] or [condition.genes.base]:
+        episode = Episode(scenario, 0)
+        while not episode.done and episode.score().seconds < _TIMED_SECONDS:
+            episode.advance(episode.step + 1)
+        score = episode.score()
+        seconds.append(score.seconds / score.prey_steps * score.prey * longest(scenario))
+    return fmean(seconds)
+
+
+def status(folder: Path) -> dict[str, Any]:
+    """A run's progress. It may be running meanwhile."""
+    run = RunFolder.open(folder)
+    rows = []
+    for lineage in run.lineages():
+        last, champion = run.journal(lineage).last(), run.champion(lineage)
+        rows.append(
+            {
+                "condition": lineage.condition.number,
+                "replicate": lineage.replicate,
+                "title": lineage.title,
+                "generation": last.number if last else 0,
+                "generations": lineage.condition.search.generations,
+                "best_fitness": max(last.fitness) if last else None,
+                "label": champion.label if champion else None,
+                "survivors": champion.survivors if champion else None,
+            }
+        )
+    done, total = sum(row["generation"] for row in rows), run.experiment.generations
+    finished = done == total and all(row["label"] for row in rows)
+    state = "running" if run.in_use() else "finished" if finished else "stopped"
+    pace = run.pace(done) if state == "running" else None
+    return {
+        "name": run.experiment.name,
+        "state": state,
+        "generations_done": done,
+        "generations": total,
+        "seconds_left": pace * (total - done) if pace else None,
+        "replicates": rows,
+    }
