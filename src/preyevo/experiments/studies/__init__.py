@@ -17,5 +17,9 @@ STUDIES: Registry[Callable[[Any], None]] = Registry(
         "huth-wissel-1992": "huth_wissel:study",
         "zonal": "zonal:study",
         "zebrafish": "zebrafish:study",
+        "body-form": "body_form:study",
+        "size-sorting": "size_sorting:study",
+        "obstructed-perception": "obstructed:study",
+        "direct-benefits": "direct_benefits:study",
     },
 )

@@ -1,4 +1,4 @@
-"""Schools of identical point, line or elliptic fish (Kunz & Hemelrijk 2003; Kunz 2011, chapter 2)."""
+"""Identical point, line or elliptic fish (Kunz & Hemelrijk 2003; Kunz 2011, chapter 2)."""
 
 from preyevo.sim.prey.base import model_name
 from preyevo.sim.prey.schooling_world.base import SchoolingWorld, Size, size_setting

@@ -7,17 +7,13 @@ direction through a span, in the units of `maths.compass`.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import (
     WIDTH,
+    carve,
     convert,
     count,
     lane_numbers,
@@ -38,8 +34,8 @@ from preyevo.sim.school import Record
 
 MAX_SECTORS = 360
 # Rows of the work table: for each column, the last fish that picked it; and the partners' poses.
-_PICKED_BY, PICKED, ROWS = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
-# Rows of the eye, a small table of its own: for each sector; for each arc; the cells yet to visit.
+_PICKED_BY, PICKED, _EYE = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
+# The rest of it is the eye, a table with rows for each sector, each arc and each cell yet to visit.
 _END, _ANGLE, _DEPTH, _KEY, _FIRST, _SPAN, _STACK, _EYE_ROWS = range(8)
 _EYE_COLUMNS = MAX_SECTORS + 24
 _FRAME = 16  # the columns for the arcs of one cell's contents
@@ -61,32 +57,21 @@ def sector_edges(sectors: int, blind_angle: float) -> np.ndarray:
     return table % 2**32 - 2**31
 
 
-@intrinsic
-def new_eye(_: Any) -> Any:
-    """An eye on the calling kernel's stack. Its constant shape makes its addresses cheap."""
-    kind, shape = types.int32[:, ::1], (_EYE_ROWS, _EYE_COLUMNS)
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        memory = cgutils.alloca_once(builder, ir.IntType(32), size=math.prod(shape))
-        memory.align = 64
-        eye, number = context.make_array(kind)(context, builder), cgutils.intp_t
-        sides, strides = [*map(number, shape)], [number(4 * _EYE_COLUMNS), number(4)]
-        context.populate_array(
-            eye, data=memory, shape=sides, strides=strides, itemsize=4, meminfo=None
-        )
-        return eye._getvalue()
-
-    return kind(), generate
+def work_rows(count: int) -> int:
+    """A work row has room for over 2·count int32s."""
+    return _EYE + math.ceil(_EYE_ROWS * _EYE_COLUMNS / (2 * count))
 
 
 @lean
-def prepare(n: int, p: Record, table: np.ndarray, eye: np.ndarray) -> None:
+def open_eye(n: int, p: Record, table: np.ndarray) -> np.ndarray:
     """Make ready for a step."""
+    eye = carve(table[_EYE], _EYE_ROWS, _EYE_COLUMNS)
     for s in range(p.sectors + WIDTH):
         edge = min(s, p.sectors - 1)
         eye[_END, s], eye[_ANGLE, s] = p.edges[0, edge], p.edges[1, edge]
     for first in range(0, n, WIDTH):
         store(table, _PICKED_BY, first, -1)
+    return eye
 
 
 @lean
@@ -95,8 +80,8 @@ def look(
 ) -> tuple[int, int]:
     """Find a fish's depths. Returns the numbers of neighbours and of cells that it measured.
 
-    It starts in its own leaf and climbs to the root. At each level it descends into the cells beside
-    its own, nearest first, but not into those that lie behind the depths found so far.
+    It starts in its own leaf and climbs to the root. At each level it descends into the cells
+    beside its own, nearest first, but not into those that lie behind the depths found so far.
     """
     me, sectors = rules.pose(floats, slot), p.sectors
     nobody = np.int32(_STEPS << _BITS | reinterpret(floats[COLUMN, slot], np.int32))

@@ -29,10 +29,10 @@ class Obstructed(SchoolingWorld):
     )
     sectors: int = setting(30, "The number of equal sectors.", ge=3, le=masking.MAX_SECTORS)
     obstructed_repulsion: float = setting(
-        0.28, "The factor on repulsion under obstructed perception.", ge=0, le=1e3
+        1 / 3.2, "The factor on repulsion under obstructed perception.", ge=0, le=1e3
     )
     obstructed_attraction: float = setting(
-        3.57, "The factor on attraction under obstructed perception.", ge=0, le=1e3
+        3.2, "The factor on attraction under obstructed perception.", ge=0, le=1e3
     )
     search: Literal["tree", "all"] = setting(
         "tree", "Skip the hidden cells of a tree, or measure all fish. The results are the same."
@@ -73,7 +73,7 @@ class Obstructed(SchoolingWorld):
             )
 
     def work_rows(self) -> int:
-        return masking.ROWS
+        return masking.work_rows(self.count)
 
     def constants(self, world: World) -> dict[str, Any]:
         # These come first, or numba takes the record for a subtype of the other models', and warns.
@@ -98,8 +98,7 @@ class Obstructed(SchoolingWorld):
         rules.lay_out(school, n, floats, table)
         if p.obstructed:
             tree.fit_boxes(n, leaves, p.half[0], floats)
-        eye = masking.new_eye()
-        masking.prepare(n, p, table, eye)
+        eye = masking.open_eye(n, p, table)
         rules.shuffle(n, rng, table)
         for turn in range(n):
             i = np.int64(table[rules.QUEUE, turn])

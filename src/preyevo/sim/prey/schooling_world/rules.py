@@ -1,7 +1,7 @@
 """The rules of SchoolingWorld (Kunz & Hemelrijk 2003), as kernels.
 
 Fish act one after another, so the lanes run over one fish's neighbours. They read a float32 copy of
-the school, in which each fish has a slot. `floats` and `table` are float32 and int32 views of `work`.
+the school, in which each fish has a slot. `floats` and `table` view `work` as float32 and int32.
 """
 
 import math

@@ -22,7 +22,7 @@ from preyevo.sim.prey.schooling_world.base import (
 
 
 class SizeSorting(SchoolingWorld):
-    """SchoolingWorld with small and large, or familiar and strange, fish (Hemelrijk & Kunz 2005)."""
+    """SchoolingWorld with fish that sort by size or by familiarity (Hemelrijk & Kunz 2005)."""
 
     model: str = model_name("size-sorting")
     body: Body = body_setting("ellipse")

@@ -1,0 +1,167 @@
+"""What the three studies of SchoolingWorld share: sampling a run, and comparing conditions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from preyevo.common.stats import Estimate, estimate
+from preyevo.experiments.studies.common import whiskers
+from preyevo.experiments.studies.lab import Lab
+from preyevo.sim.analysis import Thresholds, measures
+from preyevo.sim.episode import Episode
+from preyevo.sim.scenario import Scenario
+from preyevo.sim.school import HEADING, KIND, TRAITS, X, Y
+from preyevo.sim.trajectory import Trajectory
+
+SETTLED = range(2000, 3000, 10)  # the steps that chapters 2 and 3 average over
+SIGHT = Thresholds(link_distance=5.0)
+LABELS = {
+    "nnd": "NND (m)",
+    "centre_distance": "centre distance (m)",
+    "confusion": "confusion (°)",
+    "group_speed": "group speed (m/s)",
+    "group_turning_rate": "group turning rate (°/s)",
+    "width_to_length": "width / length",
+    "front_position": "centre to front / length",
+    "front_turning": "turning, front / main",
+}
+
+
+class Samples(NamedTuple):
+    """Frames of a run. `bursts` has each between its two neighbours, for measures of motion.
+
+    `traits` is (the model's own rows of the school,), averaged over the frames and the fish.
+    """
+
+    frames: Trajectory
+    bursts: Trajectory
+    traits: np.ndarray
+
+
+def sample(prey: Mapping[str, Any], seed: int, steps: Sequence[int]) -> Samples:
+    """Run fish on the plane with no predator, and keep some steps, at least 3 apart."""
+    scenario = Scenario.parse({"prey": prey})
+    dt = scenario.world.dt
+    episode = Episode(scenario.changed(world={"duration": (steps[-1] + 1) * dt}), seed)
+    tables = []
+    for step in np.add.outer(steps, (-1, 0, 1)).flat:
+        episode.advance(int(step) - episode.step)
+        tables.append(episode.school[:, : episode.alive].copy())
+    school = np.array(tables)
+    position = np.stack([school[:, X], school[:, Y]], axis=2)
+    heading = np.stack([np.cos(school[:, HEADING]), np.sin(school[:, HEADING])], axis=2)
+    bursts = Trajectory(position, 1 / dt, heading, kind=school[0, KIND].astype(int))
+    frames = replace(bursts, position=position[1::3], heading=heading[1::3])
+    return Samples(frames, bursts, school[1::3, TRAITS:].mean(axis=(0, 2)))
+
+
+def thirds(frames: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """(frames, fish), from 0 to 2: each fish's third of the box, from the front and from the left."""
+    assert frames.heading is not None
+    course = (frames.heading @ [1, 1j]).mean(axis=1, keepdims=True)
+    place = -(frames.position @ [1, 1j]) * course.conj()
+    along, across = (
+        np.minimum(3 * (part - part.min(1, keepdims=True)) // np.ptp(part, 1, keepdims=True), 2)
+        for part in (place.real, place.imag)
+    )
+    return along, across
+
+
+def describe(samples: Samples) -> dict[str, float]:
+    """The measures of chapters 2 and 3, as means over the samples."""
+    frames, bursts, _ = samples
+    names = ("nnd", "centre_distance", "homogeneity", "confusion", "polarization")
+    values = {
+        name: getattr(measures, name)(frames, among="all")
+        for name in (*names, "length", "width", "front_position")
+    }
+    values["width_to_length"] = values["width"] / values["length"]
+    for name in ("group_speed", "group_turning_rate"):
+        values[name] = getattr(measures, name)(bursts, among="all")[1::3]
+    means = {name: float(series.mean()) for name, series in values.items()}
+    along, across = thirds(frames)
+    for name, each in (
+        ("nnd", measures.animal_nnd(frames)),
+        ("turning", measures.animal_turning_rate(bursts)[1::3]),
+    ):
+        main, middle = (estimate(each[part == 1]).mean for part in (along, across))
+        means[f"front_{name}"] = each[along == 0].mean() / main
+        means[f"back_{name}"] = each[along == 2].mean() / main
+        means[f"side_{name}"] = each[across != 1].mean() / middle
+    return means | {"whole": bool(measures.main_group_share(frames, thresholds=SIGHT).min() == 1)}
+
+
+def claim_all(
+    lab: Lab,
+    claim: str,
+    estimates: Mapping[str, Estimate],
+    test: Callable[[Estimate], bool],
+    **words: str,
+) -> None:
+    """State that every estimate passes a test. Of many, show the extremes and those that fail."""
+    failing = [name for name, each in estimates.items() if not test(each)]
+    ranked = sorted(estimates, key=lambda name: estimates[name].mean)
+    many = len(estimates) > 4
+    shown = dict.fromkeys([ranked[0], ranked[-1], *failing[:3]] if many else estimates)
+    text = "; ".join(f"{name}: {estimates[name]:#.3g}".removeprefix(": ") for name in shown)
+    if many:
+        text = f"{len(estimates) - len(failing)} of {len(estimates)} pass. {text}"
+    lab.claim(claim, measured=text, holds=not failing, **words)
+
+
+def above_one(value: Estimate) -> bool:
+    return value.low > 1
+
+
+def below_one(value: Estimate) -> bool:
+    return value.high < 1
+
+
+def summary(runs: pd.DataFrame, keys: list[str], names: Sequence[str]) -> pd.DataFrame:
+    """A row for each condition, with each measure's mean and half its 95% interval."""
+    rows = []
+    for key, group in runs.groupby(keys, sort=False):
+        row = {**dict(zip(keys, key, strict=True)), "runs": len(group)}
+        for name in names:
+            mean, _, high = estimate(group[name])
+            row |= {name: mean, f"{name}_ci": float(f"{high - mean:.2g}")}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def draw_line(axes: Any, runs: pd.DataFrame, x: str, y: str, **style: Any) -> None:
+    """The mean of `y`, with its interval, against `x`."""
+    points = {value: estimate(group[y]) for value, group in runs.groupby(x)}
+    means = [point.mean for point in points.values()]
+    style = {"marker": "o", "markersize": 3, "elinewidth": 0.8, **style}
+    axes.errorbar(list(points), means, whiskers(points.values()), **style)
+
+
+def count_axis(axes: Any, ticks: Sequence[int]) -> None:
+    axes.set(xscale="log", xlabel="fish")
+    axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+    axes.minorticks_off()
+
+
+def last_frame(frames: Trajectory) -> np.ndarray:
+    """(fish, 4): x, y, heading and kind, centred and turned so that the school swims along x."""
+    assert frames.heading is not None and frames.kind is not None
+    place, heading = frames.position[-1] @ [1, 1j], frames.heading[-1] @ [1, 1j]
+    turn = np.exp(-1j * np.angle(heading.mean()))
+    place = (place - place.mean()) * turn
+    return np.column_stack([place.real, place.imag, np.angle(heading * turn), frames.kind]).round(3)
+
+
+def draw_school(axes: Any, fish: np.ndarray, lengths: Any, colours: Any, **style: Any) -> None:
+    """Draw a `last_frame` as lines."""
+    from matplotlib.collections import LineCollection
+
+    half = (np.array([np.cos(fish[:, 2]), np.sin(fish[:, 2])]) * lengths / 2).T
+    bodies = np.stack([fish[:, :2] - half, fish[:, :2] + half], axis=1)
+    axes.add_collection(LineCollection(list(bodies), colors=colours, **style))
+    axes.set_aspect(1)
+    axes.autoscale()
+    axes.grid(False)
