@@ -48,6 +48,8 @@ def find_clock(
     lack, stride, timed = "gives no frame rate", 1, None
     if time is not None and seconds:
         time = time * seconds
+    if frame is None and time is not None and rate and (seconds or (time % 1).any()):
+        frame = _on_grid(time, rate)  # which also tells if frames were thinned out
     if frame is not None:
         ticks, row, inverse = np.unique(frame, return_index=True, return_inverse=True)
         _check_frames(ticks)
@@ -57,7 +59,7 @@ def find_clock(
     else:
         assert time is not None
         times, inverse = np.unique(time, return_inverse=True)
-        count = _count_steps(times, rate or source.fps)
+        count = _count_steps(times, source.fps)
     _check_span(count // stride, ticks if frame is not None else np.asarray(times))
     if times is not None and np.isfinite(times).sum() > 1:
         known = np.isfinite(times)
@@ -105,6 +107,16 @@ def _check_span(count: np.ndarray, ticks: np.ndarray) -> None:
         )
 
 
+def _on_grid(time: np.ndarray, rate: float) -> np.ndarray | None:
+    """The times' frame numbers, if they are frames at this rate, but for rounding."""
+    ticks = np.unique(time)
+    exact = (ticks - ticks[0]) * rate
+    slack = min(1.05 * resolution(ticks) * rate, 0.8) + 0.05
+    if np.ptp(exact - np.round(exact)) > slack or not np.diff(np.round(exact)).all():
+        return None
+    return np.round((time - ticks[0]) * rate)
+
+
 def _count_steps(times: np.ndarray, rate: float | None) -> np.ndarray:
     """Frame numbers for sorted, distinct times that may be rounded and may skip frames."""
     steps = np.diff(times)
@@ -113,11 +125,10 @@ def _count_steps(times: np.ndarray, rate: float | None) -> np.ndarray:
     usual = float(np.sort(steps)[(len(steps) - 1) // 2])
     step = steps[(steps > 0.45 * usual) & (steps < 1.55 * usual)].mean()
     counts = np.round(steps / step)
-    if rate and abs(step * rate - 1) < 0.5:
-        stated = np.round((times - times[0]) * rate)
-        if (np.diff(stated) > 0).all() and np.ptp((times - times[0]) * rate - stated) < 0.9:
-            counts = np.diff(stated)
-    elif (counts > 1).mean() > 0.2 and np.isclose(np.log10(usual), np.round(np.log10(usual))):
+    stated = _on_grid(times, rate) if rate else None
+    if stated is not None and np.diff(stated).min() == 1:
+        counts = np.diff(stated)
+    elif not rate and (counts > 1).mean() > 0.2 and np.isclose(usual, resolution(times)):
         raise InputError(
             f"has times that step by {usual:g} or more, so they may be rounded or may skip frames. "
             "Give the frames a second with --fps."
@@ -148,9 +159,9 @@ def _fit_rate(
             source.warnings.append("The times are uneven. The frames were taken as evenly spaced.")
             return None
         # Times rounded to near a frame's length are still even.
-        if step <= 0 or abs(off[worst]) > min(_resolution(times) * 0.6, step * count[-1] / 200):
+        if step <= 0 or abs(off[worst]) > min(resolution(times) * 0.6, step * count[-1] / 200):
             raise _uneven(times[worst], step)
-    elif abs(off[worst]) > max(0.05 * gap, _resolution(times) * 0.6):
+    elif abs(off[worst]) > max(0.05 * gap, resolution(times) * 0.6):
         source.warnings.append(
             f"The times are uneven, by up to {abs(off[worst]) / gap:.0%} of a frame. "
             "The frames were taken as evenly spaced."
@@ -162,7 +173,7 @@ def _fit_rate(
     return float(best)
 
 
-def _resolution(times: np.ndarray) -> float:
+def resolution(times: np.ndarray) -> float:
     """The decimal place to which times were rounded, if that is coarse."""
     for digits in range(5):
         if np.allclose(times, np.round(times, digits), rtol=0, atol=1e-7):

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
 from statistics import median
 from typing import NamedTuple
 
@@ -146,7 +145,9 @@ def _with_owners(names: list[str], above: list[list[str]]) -> list[str]:
     lowered = [name.lower() for name in names]
     if lowered.count("x") < 2 or "coords" in lowered or not above or len(above[-1]) != len(names):
         return names
-    owners = accumulate(above[-1], lambda last, cell: cell or last)  # a merged cell spans several
+    owners = above[-1].copy()
+    for at in range(1, len(owners)):
+        owners[at] = owners[at] or owners[at - 1]  # a merged cell spans several columns
     joined = [
         f"{owner}_{name}" if name.lower() in ("x", "y", "z") else name
         for owner, name in zip(owners, names, strict=True)

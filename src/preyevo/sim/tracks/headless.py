@@ -6,6 +6,7 @@ import numpy as np
 
 from preyevo.common.errors import InputError
 from preyevo.sim.tracks.cells import Cells, Table
+from preyevo.sim.tracks.clock import resolution
 from preyevo.sim.tracks.doubts import typical_step
 
 _MEND = (
@@ -51,7 +52,28 @@ def _is_clock(values: np.ndarray | None) -> bool:
     if not counts.all() or (counts == 1).mean() < 0.7:
         return False
     step = np.ptp(ticks) / counts.sum()
-    return bool(np.ptp(ticks - step * np.append(0, counts.cumsum())) < 0.6 * step)
+    slack = min(max(2 * resolution(ticks), 0.05 * step), 0.8 * step)
+    return bool(np.ptp(ticks - step * np.append(0, counts.cumsum())) < slack)
+
+
+def _times_frames(frame: np.ndarray, time: np.ndarray) -> bool:
+    """Whether `time` starts at 0 and keeps pace with `frame`."""
+    both = np.isfinite(frame + time)
+    frame, time = frame[both], time[both]
+    if len(frame) < 3 or not np.ptp(time) > 0:
+        return False
+    step = np.ptp(time) / np.ptp(frame)
+    even = np.ptp(time - step * frame) < step
+    return bool(even and min(abs(time.min()), abs(time.min() - step * frame.min())) < 2 * step)
+
+
+def _spread(points: np.ndarray) -> float:
+    """How far apart the animals of (frames, animals, coordinates) typically are, on one axis."""
+    first, second = np.random.default_rng(0).integers(points.shape[1], size=(2, 200))
+    with np.errstate(invalid="ignore"):
+        apart = np.abs(points[:, first] - points[:, second])[:, first != second]
+    apart = apart[np.isfinite(apart)]
+    return float(np.quantile(apart, 0.75)) if apart.size else np.nan
 
 
 def _clock_role(values: np.ndarray) -> str:
@@ -99,9 +121,9 @@ def _wide(cells: Cells, width: int) -> list[str]:
     first, clocks = cells.numbers[0], []
     # The x of a group that swims straight looks like a clock too, but then so does the next x.
     straight = width % 2 == 0 and width % 3 != 1 and _is_clock(cells.numbers.get(2))
-    if _is_clock(first) and width > 2 and not (straight and not _is_clock(cells.numbers[1])):
+    if _is_clock(first) and width > 2 and (not straight or _times_frames(first, cells.numbers[1])):
         clocks = [_clock_role(first)]
-        if width % 2 == 0 and clocks == ["frame"] and _is_clock(cells.numbers[1]):
+        if width % 2 == 0 and clocks == ["frame"] and _times_frames(first, cells.numbers[1]):
             clocks.append("time")
     elif width % 2 and len(first) > 3 and (np.diff(first) >= 0).all():
         clocks = [_clock_role(first)]
@@ -112,11 +134,11 @@ def _wide(cells: Cells, width: int) -> list[str]:
     # Animals in one tank share their range of x, and of y. Does another grouping fit far better?
     rows = slice(None, None, len(first) // 500 + 1)
     values = np.stack([cells.numbers[at][rows] for at in range(len(clocks), width)], axis=1)
-    others = {"all x and then all y": values.reshape(len(values), 2, -1).transpose(2, 0, 1)}
+    others = {"all x and then all y": values.reshape(len(values), 2, -1).swapaxes(1, 2)}
     if count % 3 == 0:
-        others["triples, such as x, y and z"] = values.reshape(len(values), -1, 3).swapaxes(0, 1)
-    pairs = typical_step(values.reshape(len(values), -1, 2).swapaxes(0, 1))
+        others["triples, such as x, y and z"] = values.reshape(len(values), -1, 3)
+    pairs = _spread(values.reshape(len(values), -1, 2))
     for name, grouped in others.items():
-        if count > 2 and typical_step(grouped) < 0.4 * pairs:
+        if _spread(grouped) < 0.4 * pairs:
             raise _unclear(f"its columns look less like pairs of x and y than like {name}")
     return clocks + ["x", "y"] * (count // 2)

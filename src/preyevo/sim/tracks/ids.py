@@ -12,6 +12,23 @@ from preyevo.sim.tracks.limits import check_grid
 from preyevo.sim.tracks.names import natural
 from preyevo.sim.tracks.roles import Roles
 from preyevo.sim.tracks.source import Source
+from preyevo.sim.tracks.spelling import MISSING, is_text
+
+
+def spell(cell: str) -> str:
+    """An id as a name: 3.0 is 3."""
+    name = from_text(normalize("NFC", cell).strip())
+    if re.fullmatch(r"-?\d{1,15}[.,]\d+([eE]\+0\d)?", name, re.ASCII):
+        number = float(name.replace(",", "."))
+        return f"{number:.0f}" if number.is_integer() else name
+    return name
+
+
+def unassigned(cells: list[str]) -> list[bool]:
+    """Which ids mark a detection of no known animal. Among names, "NA" may be one too."""
+    names = [spell(cell).lower() for cell in cells]
+    marks = {"", "nan", "-1"} | (set() if any(map(is_text, names)) else MISSING)
+    return [name in marks for name in names]
 
 
 def find_ids(
@@ -33,12 +50,7 @@ def find_ids(
             "with --columns id=NAME, or give --columns id=none if there is none."
         )
     check_grid(1, len(used))
-    spelled = {
-        code: re.sub(
-            r"^(\d+)[.,]0+$", r"\1", from_text(normalize("NFC", labels.names[code]).strip())
-        )
-        for code in used
-    }
+    spelled = {code: spell(labels.names[code]) for code in used}
     names = sorted(set(spelled.values()), key=natural)
     if len({name.casefold() for name in names}) < len(names):
         source.warnings.append("Some ids differ only in letter case. They were kept apart.")
@@ -62,7 +74,7 @@ def _without_ids(
         )
     # Sorted within a frame, so that the order of the rows does not matter.
     own = next(iter(roles.animals.values()))
-    order = np.lexsort([*(cells.numbers[column] for column in own.values()), slot])
+    order = np.lexsort([*(cells.numbers[column] for column in reversed(own.values())), slot])
     animal = np.empty(len(slot), np.int64)
     animal[order] = np.arange(len(slot)) - (np.cumsum(counts) - counts)[slot[order]]
     return animal, [], "the rows have no ids"

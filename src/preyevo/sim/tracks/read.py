@@ -1,5 +1,6 @@
 """Reading a trajectory from a file in any known format."""
 
+import csv
 import math
 import os
 import pickle
@@ -19,7 +20,7 @@ from preyevo.sim.trajectory import Trajectory
 # What the libraries raise for a damaged file.
 _DAMAGE = (
     *(ValueError, TypeError, KeyError, EOFError, OverflowError, RuntimeError, SyntaxError),
-    *(OSError, TokenError, zipfile.BadZipFile, zlib.error, pickle.UnpicklingError),
+    *(OSError, TokenError, csv.Error, zipfile.BadZipFile, zlib.error, pickle.UnpicklingError),
 )
 
 

@@ -45,6 +45,11 @@ class Roles:
 def find_roles(table: Table, columns: Columns) -> Roles:
     columns.allow(ROLES, "a table", order=True)
     names = [parse_name(name) for name in table.names]
+    if any(name.role == "x" and len(name.animal) == 1 and not name.unit for name in names):
+        names = [  # beside x_L and x_N, x_M is an animal and not in metres
+            Name(name.role, text[-1]) if name[1:3] == ("", "m") and text[-1] in "mM" else name
+            for name, text in zip(names, [text or " " for text in table.names], strict=True)
+        ]
     if columns.order:
         names, told = _in_order(table, names, columns), {*ROLES}
     else:
@@ -140,7 +145,7 @@ def _animals(table: Table, names: list[Name], roles: Roles) -> dict[str, dict[st
             f"has no columns of x and y among {table.titles(range(len(names)))}. "
             f"If it holds positions, name them, {EXAMPLE}."
         )
-    if "" in placed and not any(key.isdigit() for key in placed):
+    if "" in placed and "id" in roles.shared:
         placed = {"": placed[""]}  # the others are variants, such as x_smoothed
     elif len(placed) == 1 and "" in groups:
         placed = {key: {**groups[""], **own} for key, own in placed.items()}
@@ -175,6 +180,8 @@ def _animals(table: Table, names: list[Name], roles: Roles) -> dict[str, dict[st
 def _alike(keys: list[str]) -> bool:
     """Whether these are animals' names, and not the parts or the variants of some."""
     forms = {re.sub(r"\d+", "0", key.lower()) for key in keys}
+    if "" in forms and any(keys):
+        return False
     if any("0" in form for form in forms):
         return len(forms) == 1 and len({key.count("_") for key in keys}) == 1
     return not any("_".join(form.split("_")[:-1]) in forms for form in forms)

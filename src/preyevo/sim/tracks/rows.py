@@ -1,20 +1,18 @@
 """A trajectory from the rows of a long or a wide table."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from preyevo.common.errors import InputError
-from preyevo.common.files import from_text
 from preyevo.sim.tracks.cells import Cells, Labels, Table
 from preyevo.sim.tracks.clock import Clock, find_clock
 from preyevo.sim.tracks.columns import Columns
 from preyevo.sim.tracks.doubts import from_angles, unit_vectors, why_not_axis
 from preyevo.sim.tracks.finish import finish, scatter
 from preyevo.sim.tracks.headless import guess_order, load_all
-from preyevo.sim.tracks.ids import find_ids
+from preyevo.sim.tracks.ids import find_ids, unassigned
 from preyevo.sim.tracks.limits import check_grid
 from preyevo.sim.tracks.names import ANGLES, LENGTHS, SECONDS
 from preyevo.sim.tracks.roles import Roles, find_roles
@@ -124,7 +122,7 @@ def _without_strangers(source: Source, table: Table, roles: Roles, cells: Cells)
                 f"{table.title(clocks[0])}. Fill that cell in, or delete the row."
             )
     for column, (codes, names) in cells.texts.items():
-        words = [from_text(name.strip()).lower() for name in names]
+        words = [name.strip().lower() for name in names]
         if column == roles.shared.get("trial"):
             if len(set(words) - {""}) > 1:
                 source.warnings.append(
@@ -133,8 +131,8 @@ def _without_strangers(source: Source, table: Table, roles: Roles, cells: Cells)
                 )
             continue
         is_id = column == roles.shared.get("id")
-        pattern = r"|nan|-1([.,]0*)?" if is_id else "predator"
-        out = np.array([bool(re.fullmatch(pattern, word)) for word in words])[codes] & kept
+        out = np.array(unassigned(names) if is_id else [word == "predator" for word in words])
+        out = out[codes] & kept
         if out.any():
             who = "that have no id" if is_id else "of predators"
             source.warnings.append(f"{out.sum():,} rows {who} were left out.")
@@ -186,7 +184,9 @@ def _pose(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """Positions and body axes from a grid of (frames, animals, fields)."""
     axes = "xyz" if "z" in fields or ("x" not in fields and "head_z" in fields) else "xy"
-    if "z" in fields and not np.isfinite(grid[..., fields.index("z")]).any():
+    depth = grid[..., fields.index("z")] if "z" in fields else None
+    if depth is not None and not np.fmax.reduce(depth, None) > np.fmin.reduce(depth, None):
+        source.notes.append("z never varies, so it was left out.")
         axes = "xy"
 
     def vector(part: str) -> np.ndarray | None:

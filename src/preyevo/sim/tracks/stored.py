@@ -74,7 +74,8 @@ def take_apart(trajectory: Trajectory) -> tuple[dict[str, Any], dict[str, np.nda
 
 def put_together(description: dict[str, Any], found: Mapping[str, Any]) -> Trajectory:
     """The inverse of `take_apart`."""
-    arrays, sizes = {}, {"disc": 3}
+    arrays: dict[str, Any] = {}
+    sizes = {"disc": 3}
     for name, shape in description["shapes"].items():
         dimensions, dtype = ARRAYS[name]
         if name not in found:

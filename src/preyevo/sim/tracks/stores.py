@@ -104,7 +104,7 @@ def _entry(open_file: Callable[[], AbstractContextManager[IO[bytes]]], size: int
 def _npy(path: Path) -> Store:
     with path.open("rb") as file:
         if not _header(file)[1].hasobject:
-            return Store({"array": _entry(partial(path.open, "rb"), path.stat().st_size)})
+            return Store({"array": _entry(lambda: path.open("rb"), path.stat().st_size)})
         found = unpickle(file)
     store = Store()
     for name, value in found.items():

@@ -41,7 +41,8 @@ class TextTable(Table):
         self._spelling = find_spelling(
             ([row[column] for row in head.sample] for column in numbers), head.separator
         )
-        values, line_numbers, blank, rows = [], [], [], 0
+        values, line_numbers, rows = [], [], 0
+        blank: list[int] = []
         codes: dict[int, list[np.ndarray]] = {column: [] for column in texts}
         known: dict[int, dict[str, int]] = {column: {} for column in texts}
         for first, lines, ended in blocks(self._path, self._encoding):

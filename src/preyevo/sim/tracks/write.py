@@ -43,8 +43,9 @@ def _npz(
     trajectory: Trajectory, description: dict[str, Any], arrays: dict[str, Any], path: Path
 ) -> None:
     arrays |= {"time": trajectory.time, "fps": trajectory.fps, "names": _shown(trajectory.names)}
+    arrays[KEY] = to_json(description)
     with path.open("wb") as file:
-        np.savez(file, **arrays, **{KEY: to_json(description)})
+        np.savez(file, **arrays)
 
 
 def _netcdf(
@@ -82,7 +83,7 @@ def _csv(
     predators = arrays["predator_position"].shape[1] if hunted else 0
     count = prey + predators
     description["arrays"] = {
-        name: np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+        name: np.ma.masked_where(np.isnan(values), values).tolist()
         for name, values in arrays.items()
         if "time" not in ARRAYS[name][0]
     }

@@ -1,5 +1,6 @@
 """netCDF in the layout of movement (Neuroinformatics Unit), with poses or bounding boxes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,11 @@ def open_dataset(source: Source) -> Any:
     entries = source.store.entries
     for name, entry in entries.items():
         check_array(f"'{name}'", entry.shape, entry.itemsize)
-    check_bytes(sum(int(np.prod(entry.shape)) * entry.itemsize for entry in entries.values()))
+        if name.removesuffix("s") in _ORDER[1:]:
+            check_grid(1, math.prod(entry.shape))
+        elif name == "time":
+            check_grid(math.prod(entry.shape), 1)
+    check_bytes(sum(math.prod(entry.shape) * entry.itemsize for entry in entries.values()))
     engine = "scipy" if source.kind == "netcdf3" else extra("h5netcdf").__name__
     data = source.opened.enter_context(
         extra("xarray").open_dataset(
@@ -57,10 +62,8 @@ def load(source: Source) -> Trajectory | None:
     counted = data.attrs.get("time_unit") == "frames" or "time" not in data.coords
     seconds = 1.0 if data.attrs.get("time_unit") == "seconds" else None
     rate = Store(attributes=data.attrs).positive("fps")
-    if rate and not counted and np.abs(time * rate - np.round(time * rate)).max() < 0.01:
-        time, counted = np.round(time * rate), True  # which also tells if frames were thinned out
     frame, times = (time, None) if counted else (None, time)
-    clock = find_clock(source, frame, times, seconds=seconds, rate=rate if counted else None)
+    clock = find_clock(source, frame, times, seconds=seconds, rate=rate)
     check_grid(clock.frames, data.sizes.get("individual", 1))
 
     def grid(name: str) -> np.ndarray:

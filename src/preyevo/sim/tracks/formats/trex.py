@@ -77,10 +77,9 @@ def _join(source: Source, files: dict[str, Path]) -> Trajectory:
     animals, facts, rows = [], set(), 0
     check_grid(1, len(files))
     for path in files.values():
-        one = replace(source, path=path)
         try:
-            with ExitStack() as one.opened:
-                columns, fact = _animal(one)
+            with ExitStack() as opened:
+                columns, fact = _animal(replace(source, path=path, opened=opened))
         except InputError as error:
             raise InputError(f"in {path.name}: {error}" if len(files) > 1 else str(error)) from None
         animals.append(columns)
@@ -91,7 +90,8 @@ def _join(source: Source, files: dict[str, Path]) -> Trajectory:
         raise InputError("its animals' files differ in fields, unit or rate. Export them together.")
     point, unit, rate, fields = facts.pop()
     joined = {key: np.concatenate([one[key] for one in animals]) for key in animals[0]}
-    clock = find_clock(source, joined["frame"], joined.get("time"), seconds=1.0, rate=rate)
+    seconds = 1.0 if point else None  # bare X and Y may be another tracker's
+    clock = find_clock(source, joined["frame"], joined.get("time"), seconds=seconds, rate=rate)
     check_grid(clock.frames, len(files))
     values = np.stack([joined[key] for key in ("x", "y", "angle") if key in fields], axis=1)
     if "missing" in joined:
