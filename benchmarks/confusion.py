@@ -36,7 +36,7 @@ def main():
     parser.add_argument("--out", type=Path, help="a folder for confusion.csv and errors.csv")
     parser.add_argument("--development", action="store_true")
     options = parser.parse_args()
-    first, choices = (0, DEVELOPMENT) if options.development else (1_000_000, HELD_OUT)
+    first, choices = (0, DEVELOPMENT) if options.development else (2_000_000, HELD_OUT)
     trials = pd.DataFrame(trial(seed, choices) for seed in range(first, first + COUNT))
     matrix = pd.crosstab(trials["kind"], trials["label"]).reindex(
         KINDS, columns=KINDS, fill_value=0

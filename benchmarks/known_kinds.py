@@ -40,30 +40,30 @@ class Choices:
     gaps: tuple[float, ...]  # share of the positions
 
 
-# The thresholds were set on the first. The second shares no value with it.
+# The rules and thresholds were set on the first. The second shares no value with it.
 DEVELOPMENT = Choices(
-    animals=(10, 20, 50, 100),
-    fps=(5, 10, 25),
-    seconds=(40, 60, 100),
-    speed=(1, 2, 3),
-    spacing=(0.7, 1, 1.5),
-    period=(3, 5, 8),
-    swing=(0.3, 0.4, 0.5),
-    jitter=(0, 0.01, 0.03),
-    strays=(0, 0.05, 0.1),
-    gaps=(0, 0.05, 0.1),
+    animals=(8, 10, 15, 20, 30, 50, 70, 100, 150),
+    fps=(4, 5, 8, 10, 15, 25, 30),
+    seconds=(30, 40, 50, 60, 80, 100, 120),
+    speed=(0.8, 1, 1.5, 2, 2.5, 3, 3.5),
+    spacing=(0.6, 0.7, 0.85, 1, 1.2, 1.5, 1.8),
+    period=(2.5, 3, 4, 5, 6.5, 8, 10),
+    swing=(0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6),
+    jitter=(0, 0.005, 0.01, 0.02, 0.03, 0.04),
+    strays=(0, 0.03, 0.05, 0.08, 0.1, 0.15),
+    gaps=(0, 0.02, 0.05, 0.08, 0.1, 0.15),
 )
 HELD_OUT = Choices(
-    animals=(8, 15, 30, 70, 150),
-    fps=(4, 8, 15, 30),
-    seconds=(30, 50, 80, 120),
-    speed=(0.8, 1.5, 2.5, 3.5),
-    spacing=(0.6, 0.85, 1.2, 1.8),
-    period=(2.5, 4, 6.5, 10),
-    swing=(0.25, 0.35, 0.45, 0.6),
-    jitter=(0.005, 0.02, 0.04),
-    strays=(0.03, 0.08, 0.15),
-    gaps=(0.02, 0.08, 0.15),
+    animals=(9, 12, 25, 60, 130),
+    fps=(3.5, 7, 12, 24),
+    seconds=(33, 45, 70, 110),
+    speed=(0.75, 1.3, 2.2, 3.3),
+    spacing=(0.55, 0.9, 1.3, 1.9),
+    period=(2.7, 4.5, 7, 11),
+    swing=(0.27, 0.37, 0.47, 0.55),
+    jitter=(0.007, 0.025, 0.045),
+    strays=(0.04, 0.09, 0.14),
+    gaps=(0.03, 0.09, 0.16),
 )
 
 

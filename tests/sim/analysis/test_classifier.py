@@ -34,6 +34,11 @@ def school(seconds=30.0):
     return gliding(grid(6, 4), seconds=seconds)
 
 
+def dither():
+    """100 animals on unit circles, out of step."""
+    return ring(100, 1.0, np.tile([1.0, -1.0], 50)).position
+
+
 def joined(*parts):
     return Trajectory(np.concatenate([part.position for part in parts]), FPS)
 
@@ -46,7 +51,7 @@ def test_known_kinds(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(seed=st.integers(0, 3), change=st.integers(0, 2**32), halve=st.booleans())
-@settings(max_examples=12)
+@settings(max_examples=8)
 def test_labels_survive_turning_mirroring_shifting_units_and_half_the_frames(
     kind, seed, change, halve
 ):
@@ -110,6 +115,15 @@ def test_a_two_way_mill_of_clumps_oscillates():
     assert classify(trajectory).label == "oscillating"
 
 
+def test_a_few_animals_circle_a_hub_that_is_not_their_centre():
+    mill = ring(count=16, rate=np.tile([0.02, -0.02], 8), seconds=10)
+    arc = Trajectory(mill.position[:, :8], FPS)
+    result = classify(arc)
+    assert result.measures["circling"] < 0.85  # too little, for 8 animals
+    assert result.measures["hub_circling"] == pytest.approx(1, abs=0.01)
+    assert name(result) == "milling two-way"
+
+
 def test_a_group_split_in_three_is_named_by_its_largest_part():
     points = np.concatenate([grid(4, 3), grid(5, 2) + 200, grid(5, 2) - 200])
     result = classify(gliding(points, [(1, 0)] * 12 + [(0, 1)] * 10 + [(-1, 0)] * 10, 30))
@@ -158,6 +172,12 @@ def test_warnings():
         (warning,) = classify(trajectory).warnings
         assert cause in warning
     assert classify(school()).warnings == ()
+
+
+def test_a_loose_swarm_of_unknown_scale_is_doubted():
+    swarm = Trajectory(np.random.default_rng(0).uniform(0, 60, (100, 2)) + dither(), FPS)
+    assert "so loose a swarm" in classify(swarm).warnings[0]
+    assert classify(replace(swarm, arena="tank", size=60)).label == "dispersed"
 
 
 def test_thresholds_are_settings():

@@ -13,7 +13,7 @@ def ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
 def mean(values: np.ndarray) -> np.ndarray:
     """Over the last axis; NaN where all are NaN."""
     result = np.empty(values.shape[:-1])
-    rows = np.require(values, float, "CW").reshape(result.size, values.shape[-1])
+    rows = np.require(values, float, ["C", "W"]).reshape(result.size, values.shape[-1])
     _means(rows, result.reshape(-1))
     return result
 

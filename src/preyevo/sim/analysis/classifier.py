@@ -33,7 +33,8 @@ def classify(trajectory: Trajectory, thresholds: Thresholds | None = None) -> Cl
     windows = []
     for index, row in zip(np.flatnonzero(found.labelled), rows, strict=True):
         label, evidence, variant = judge.verdict(row)
-        windows.append(Window(*times[index : index + 2], label, variant, _plain(row), evidence))
+        start, end = times[index : index + 2]
+        windows.append(Window(start, end, label, variant, _plain(row), evidence))
     if not windows:
         evidence = ("Two or more animals are too seldom present for a group to have a state.",)
         rows = [dict.fromkeys(names, math.nan)]
@@ -163,6 +164,12 @@ def _doubts(trajectory: Trajectory, found: Survey, limits: Thresholds, label: st
     unscaled = trajectory.body_length is None and trajectory.arena == "plane"
     if unscaled and label in ("compact", "dispersed"):
         yield "Without a body length, distances are judged by speed. Check the frame rate."
+    apart = float(median(ratio(found.windows["median_nnd"], found.windows["speed"])))
+    if unscaled and label == "swarming" and apart > limits.far_time / 2:
+        yield (
+            f"Neighbours are {apart:.2g} s of swimming apart. Without a body length or an arena, "
+            f"so loose a swarm cannot be told from animals that ignore each other."
+        )
     for name in ("polarization", "rotation"):
         raw, smooth = mean(found.frames[name]), mean(found.windows[name])
         if smooth - raw > 0.15:

@@ -25,11 +25,15 @@ def rotation(scene: Scene) -> np.ndarray:
 
 
 def circling(scene: Scene) -> np.ndarray:
-    if len(scene.spin) == 1:
-        return mean(np.abs(scene.spin[0]))
-    axis = principal_axes(scene.spin)[0][..., None]  # seen along the axis that suits it best
-    spin = cross(unit(cross(axis, scene.outward)), unit(cross(axis, scene.heading)))
-    return mean(norm(spin))
+    return circling_about(scene.outward, scene.heading)
+
+
+def circling_about(outward: np.ndarray, heading: np.ndarray) -> np.ndarray:
+    spin = cross(outward, heading)
+    if len(spin) == 1:
+        return mean(np.abs(spin[0]))
+    axis = principal_axes(spin)[0][..., None]  # seen along the axis that suits it best
+    return mean(norm(cross(unit(cross(axis, outward)), unit(cross(axis, heading)))))
 
 
 def deviations(scene: Scene) -> np.ndarray:

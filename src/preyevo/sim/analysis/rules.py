@@ -161,11 +161,12 @@ class Judge:
         # |r × u| of a random heading has the mean 2/π and the SD 0.31.
         least = max(self.limits.circling, 2 / math.pi + 2 * 0.31 / math.sqrt(w["group_size"]))
         aligned = w["polarization"] >= _bar(self.limits.unordered, "polarization", w)
-        if not w["circling"] >= least or (aligned and w["polarization"] > w["rotation"]):
+        circling = max(w["circling"], w["hub_circling"])
+        if not circling >= least or (aligned and w["polarization"] > w["rotation"]):
             return None
-        balance = w["rotation"] / w["circling"]
+        balance = w["rotation"] / circling
         reason = (
-            f"The animals circle the centre: circling {w['circling']:.2f} (at least {least:.2f}; "
+            f"The animals circle the centre: circling {circling:.2f} (at least {least:.2f}; "
             f"0.64 by chance). Rotation is {w['rotation']:.2f}, so about {(1 + balance) / 2:.0%} "
             f"go the commoner way."
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preyevo.sim.analysis import formulas
-from preyevo.sim.analysis.arrays import dot, mean, median, norm, ratio
+from preyevo.sim.analysis.arrays import dot, mean, median, norm, ratio, unit
 from preyevo.sim.analysis.rhythm import rhythm
 from preyevo.sim.analysis.scene import Scene, linking_distance, motion_lag, over_frames
 from preyevo.sim.analysis.thresholds import Thresholds
@@ -14,6 +14,7 @@ from preyevo.sim.trajectory import Trajectory
 Series = dict[str, np.ndarray]
 
 LEAST_FRAMES = 5  # in a window
+HUB_FRAMES = 10  # of a window, from which its hub is found
 STRETCHES = (2, 6, 18)  # the windows' worth of time in which oscillation is sought, in turn
 
 
@@ -69,6 +70,7 @@ def survey(trajectory: Trajectory, thresholds: Thresholds) -> Survey:
     path = cut(np.where(np.isnan(velocity), np.nan, path))
     reach = np.fmax.reduce(norm(path - mean(path)[..., None]), axis=1)
     windows["roaming"] = ratio(2 * reach, windows["centre_distance"])
+    windows["hub_circling"] = _hub_circling(trajectory, link, lag, edges, centre)
     windows |= _oscillation(frames["spread"], edges, trajectory.fps, thresholds)
     for name in ("outflow", "flow", "outward"):
         del frames[name]
@@ -112,6 +114,33 @@ def _measure(scene: Scene, lag: int) -> np.ndarray:
     for name, values in columns.items():
         rows[name] = values
     return rows
+
+
+def _hub_circling(
+    trajectory: Trajectory, link: np.ndarray, lag: int, edges: np.ndarray, centre: np.ndarray
+) -> np.ndarray:
+    """For each window, circling about the hub: the point to which headings are most nearly square.
+
+    The centre of a few animals wanders far from the point that they circle.
+    """
+    count = min(HUB_FRAMES, np.diff(edges).min())
+    frames = np.linspace(edges[:-1], edges[1:] - 1, count, axis=1).astype(int)
+    centre = centre[:, frames]
+    first = np.take_along_axis(centre, np.isnan(centre).argmin(axis=2, keepdims=True), axis=2)
+    shift = trajectory.shortest(centre - first)
+
+    def poses(scene: Scene) -> np.ndarray:
+        return np.moveaxis(np.array([scene.offset, scene.heading]), 2, 0)
+
+    found = over_frames(trajectory, poses, "group", link, lag=lag, frames=frames.ravel())
+    offset, heading = np.moveaxis(found, 0, 2).reshape(2, *centre.shape, -1)
+    offset += (shift - mean(shift)[..., None])[..., None]
+    offset, heading = (part.reshape(*centre.shape[:2], -1) for part in (offset, heading))
+    # Least squares. The small constant keeps the hub at the centre along a mill's axis.
+    moments = np.nan_to_num([mean(heading * part) for part in heading]).T
+    target = np.nan_to_num(mean(heading * dot(heading, offset))).T
+    hub = np.linalg.solve(moments + 0.01 * np.eye(len(heading)), target[..., None])
+    return formulas.circling_about(unit(offset - hub.transpose(1, 0, 2)), heading)
 
 
 def _oscillation(
