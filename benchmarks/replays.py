@@ -6,6 +6,7 @@ Times are CPU seconds, the encoder's included. A gallery of 25 must take under 2
 import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from preyevo.experiments.replays import SUFFIXES, Clip, assets, embed, write_replay
@@ -28,10 +29,12 @@ def main():
     unit = cpu() - started
     with tempfile.TemporaryDirectory() as folder:
         for suffix in SUFFIXES:
-            path, started = Path(folder, f"school{suffix}"), cpu()
+            path, started, own = Path(folder, f"school{suffix}"), cpu(), time.process_time()
             write_replay(clips[0], path)
             spent, size = cpu() - started, path.stat().st_size / 1e6
             print(f"{suffix:6}{size:4.1f} MB{spent:6.1f} s, {spent / unit:4.1f}× classifying it")
+            if suffix == ".mp4":
+                print(f"      of which {time.process_time() - own:.1f} s outside the encoder")
     largest = max(len(embed(clip, compact=True).encode()) for clip in clips)
     gallery = (25 * largest + len(assets())) / 1e6
     print(f"25 whole episodes of the largest kind: {gallery:.1f} MB")

@@ -65,7 +65,6 @@ def player(
 ) -> tuple[Markup, str]:
     """The markup, and its sentence on the frames left out, if any."""
     speed = speed or timeline.natural_speed(scenes)
-    opening = timeline.typical(scenes, 12 * speed, span)[0] if compact else span[0]
     fixed = {
         "span": span,
         "compact": compact,
@@ -89,7 +88,11 @@ def player(
         gaps = np.concatenate([span[:1], np.ravel(stretches), span[1:]]).reshape(-1, 2)
         markup = pages.render(
             "replay-player.html.j2",
-            data={"stretches": stretches, "opening": opening, "clips": packed},
+            data={
+                "stretches": stretches,
+                "opening": _opening(scenes, stretches, speed) if compact else span[0],
+                "clips": packed,
+            },
             gaps=timeline.share(gaps[gaps[:, 1] > gaps[:, 0]], span),
             omitted=omitted,
             **fixed,
@@ -119,9 +122,16 @@ def _select(scenes: list[Scene], span: Span, kept: float) -> tuple[list[Span], l
     length = math.floor(length) if length > 10 else length
     if count == 1:
         return [timeline.typical(scenes, length or 1e-9, span)], strides.astype(int).tolist()
-    starts = np.linspace(span[0], span[1] - length, count).tolist()
-    stretches = [(start, start + length) for start in starts[:-1]] + [(starts[-1], span[1])]
+    starts = np.linspace(span[0], span[1] - length, count)
+    starts = np.maximum(np.floor(starts) if length > 10 else starts, span[0]).tolist()
+    stretches = [(start, start + length) for start in starts[:-1]] + [(span[1] - length, span[1])]
     return stretches, strides.astype(int).tolist()
+
+
+def _opening(scenes: list[Scene], stretches: list[Span], speed: float) -> float:
+    """A typical moment of the middle stretch, late enough in it that there are trails."""
+    start, end = stretches[len(stretches) // 2]
+    return timeline.typical(scenes, 12 * speed, (min(start + speed, (start + end) / 2), end))[0]
 
 
 def _frames(scene: Scene, stride: int, stretches: list[Span]) -> np.ndarray:

@@ -111,7 +111,8 @@ class Stage:
         self._trails()
         self._animals()
         self._kills()
-        if self.predators and self.camera == "follow" and self.side >= look.INSET_FROM:
+        near = self.track.hunt is not None and self.track.hunt.range > self.lens.half
+        if self.predators and near and self.camera == "follow" and self.side >= look.INSET_FROM:
             self._inset(self.predators)
         if self.predators:
             self._hunters(self.predators)

@@ -1,5 +1,7 @@
 // Draws one moment of a clip. replays/stage.py draws the same for pictures and videos.
 
+const SPECK = [[0.4, 0.15], [0.4, -0.15], [-0.5, 0]]; // as good as a fish at three pixels, and quicker
+
 function roundLength(most) {
   const power = 10 ** Math.floor(Math.log10(most));
   return power * ([5, 2].find((step) => step * power <= most) ?? 1);
@@ -47,7 +49,7 @@ class Drawing {
     if (trails) this.trails(lens);
     this.animals(lens);
     this.kills(lens);
-    if (field && inset && this.predators.length && side >= LOOK.INSET_FROM) this.inset(this.predators[0]);
+    if (field && inset && this.predators.length && clip.hunt.range > lens.half && side >= LOOK.INSET_FROM) this.inset(this.predators[0]);
     this.hunters(lens);
     this.scaleBar(lens, bar);
   }
@@ -78,7 +80,7 @@ class Drawing {
     if (Number.isNaN(angle)) return this.circle([x, y], Math.max(length / 4, 1.5));
     const cos = Math.cos(angle) * length, sin = Math.sin(angle) * length;
     this.pen.beginPath();
-    for (const [u, v] of LOOK.OUTLINE) this.pen.lineTo(x + u * cos - v * sin, y - u * sin - v * cos);
+    for (const [u, v] of length < LOOK.SMALLEST_FISH ? SPECK : LOOK.OUTLINE) this.pen.lineTo(x + u * cos - v * sin, y - u * sin - v * cos);
     this.pen.closePath();
   }
 
