@@ -49,7 +49,7 @@ def outline_angle(eye, pose, length=0.035, width=0.01, height=0.01, widest=0.5):
             arcs = 2 * np.arcsin(np.linalg.norm(u - np.roll(u, 1, axis=0), axis=1) / 2)
             s = arcs.sum() / 2
             total += 4 * math.atan(math.sqrt(abs(math.tan(s / 2) * np.tan((s - arcs) / 2).prod())))
-    return total or 2 * math.pi
+    return total or 6.283
 
 
 def integrated_disc(distance, radius=0.1, height=0.05):

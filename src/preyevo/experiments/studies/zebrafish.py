@@ -45,6 +45,7 @@ CHOICES: dict[str, dict[str, Any]] = {
     "at_wall=reflect": {"at_wall": "reflect"},
     "aim=0.5": {"aim": 0.5},
     "widest=0.33": {"widest": 0.33},
+    "inside_angle=0": {"inside_angle": 0.0},
     "factors_when=seen": {"factors_when": "seen"},
 }
 EVEN = {"wall": 1 - (1 - 2 * MARGIN / SIZE) ** 2, "spot": 2 * math.pi * 0.1**2 / SIZE**2}

@@ -9,12 +9,18 @@ from preyevo.sim.maths import TAU, Real, atan2
 
 @lean
 def body_angle(
-    along: Real, across: Real, front: float, back: float, half_width: float, half_height: float
+    along: Real,
+    across: Real,
+    front: float,
+    back: float,
+    half_width: float,
+    half_height: float,
+    inside: float,
 ) -> Real:
     """Of a body with six vertices, seen from its own plane. Takes float64 lanes.
 
     The eye lies `along` ahead of the body's widest point and `across` beside it. The head is
-    `front` ahead of that point, and the tail `back` behind. From within, it fills half the sphere.
+    `front` ahead of that point, and the tail `back` behind. From within, it fills `inside`.
 
     The outline joins the top, the bottom and the two outermost of the other vertices. Its upper
     half is a spherical triangle, whose area is that of Van Oosterom & Strackee 1983.
@@ -30,7 +36,7 @@ def body_angle(
     spread += _dot(left, (x, y)) * to_right + _dot(right, (x, y)) * to_left
     outside = 4.0 * atan2(_cross(right, left) * half_height, spread)
     room = where(along > 0.0, 1.0 - along * (1 / front), 1.0 + along * (1 / back))
-    return where(room * half_width >= magnitude(across), TAU, outside)
+    return where(room * half_width >= magnitude(across), inside, outside)
 
 
 @lean

@@ -81,6 +81,9 @@ class Zebrafish(Prey):
     aim: float = setting(
         0.0, "Where a fish is seen to be, as a share of its length from the head.", ge=0, le=1
     )
+    inside_angle: float = setting(
+        6.283, "The solid angle of a body that the eye is within.", unit="sr", ge=0, le=12.57
+    )
     wall_directions: Literal["both", "nearer"] = setting(
         "both", "Whether it follows a wall either way, or only the way nearer to its heading."
     )
@@ -261,13 +264,13 @@ def _see_fish(
 ) -> float:
     """Note the solid angle of each fish that fish i sees, and return their sum."""
     front, aim = p.widest * p.body_length, p.aim * p.body_length
-    back = p.body_length - front
+    back, half_width, half_height = p.body_length - front, p.body_width / 2, p.body_height / 2
     for first in range(0, n, WIDTH):
         dx = wrap(load(school, X, first) - school[X, i], world.period)
         dy = wrap(load(school, Y, first) - school[Y, i], world.period)
         cosine, sine = load(work, _COS, first), load(work, _SIN, first)
         along, across = front - (dx * cosine + dy * sine), dx * sine - dy * cosine
-        angle = body_angle(along, across, front, back, p.body_width / 2, p.body_height / 2)
+        angle = body_angle(along, across, front, back, half_width, half_height, p.inside_angle)
         store(
             work, _FISH, first, _if_seen(angle, dx - cosine * aim, dy - sine * aim, i, edge, work)
         )
