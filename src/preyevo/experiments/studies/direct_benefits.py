@@ -78,7 +78,7 @@ def scenario(confusable: bool, speed: float, handling_time: float, prey: str) ->
 
 
 def crossing(times: np.ndarray, gains: np.ndarray) -> float:
-    """The time from which the gain stays above 0: the first if it always is, inf if it ends below."""
+    """The time from which the gain stays above 0, which is inf if it ends below."""
     losing = np.flatnonzero(gains <= 0)
     if not losing.size:
         return float(times[0])

@@ -25,9 +25,9 @@ def study(lab: Lab) -> None:
     Schools of 10 to 1,000 fish run 5 times for 1000 s, with global perception and with 10, 20, 30
     and 50 sectors. Schools of 2,000 to 10,000 run 3 times, with 30 sectors alone. That is less than
     the thesis, which ran these 5 times with each number of sectors, at six times the cost. Measures
-    are taken every 10 s in the second half of a run. (Quick: up to 500 fish, 3 times for 100 s, which
-    is too short for the larger schools to settle.) They are of the main group, whose fish are chained
-    within 2 m. A criterion that names a side of 0 or 1 applies to the whole 95% interval.
+    are taken every 10 s in the second half of a run. (Quick: up to 500 fish, 3 times for 100 s,
+    which is too short for the larger schools to settle.) They are of the main group, whose fish are
+    chained within 2 m. A criterion that names a side of 0 or 1 applies to the whole 95% interval.
     """
     if lab.quick:
         plan = [(s, n, 3) for n in (10, 50, 200, 500) for s in (GLOBAL, 10, USUAL, 50)]

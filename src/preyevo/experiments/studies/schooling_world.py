@@ -59,7 +59,7 @@ def sample(prey: Mapping[str, Any], seed: int, steps: Sequence[int]) -> Samples:
 
 
 def thirds(frames: Trajectory) -> tuple[np.ndarray, np.ndarray]:
-    """(frames, fish), from 0 to 2: each fish's third of the box, from the front and from the left."""
+    """(frames, fish), from 0 to 2: each fish's third of the box, from the front and the left."""
     assert frames.heading is not None
     course = (frames.heading @ [1, 1j]).mean(axis=1, keepdims=True)
     place = -(frames.position @ [1, 1j]) * course.conj()

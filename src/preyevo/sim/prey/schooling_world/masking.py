@@ -13,7 +13,6 @@ import numpy as np
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import (
     WIDTH,
-    carve,
     convert,
     count,
     lane_numbers,
@@ -34,10 +33,10 @@ from preyevo.sim.school import Record
 
 MAX_SECTORS = 360
 # Rows of the work table: for each column, the last fish that picked it; and the partners' poses.
-_PICKED_BY, PICKED, _EYE = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
+_PICKED_BY, PICKED, EYE = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
 # The rest of it is the eye, a table with rows for each sector, each arc and each cell yet to visit.
-_END, _ANGLE, _DEPTH, _KEY, _FIRST, _SPAN, _STACK, _EYE_ROWS = range(8)
-_EYE_COLUMNS = MAX_SECTORS + 24
+_END, _ANGLE, _DEPTH, _KEY, _FIRST, _SPAN, _STACK, EYE_ROWS = range(8)
+EYE_COLUMNS = MAX_SECTORS + 24
 _FRAME = 16  # the columns for the arcs of one cell's contents
 _BITS = 14  # enough for the columns of MAX_PREY
 _LOW = 2**_BITS - 1
@@ -59,19 +58,17 @@ def sector_edges(sectors: int, blind_angle: float) -> np.ndarray:
 
 def work_rows(count: int) -> int:
     """A work row has room for over 2·count int32s."""
-    return _EYE + math.ceil(_EYE_ROWS * _EYE_COLUMNS / (2 * count))
+    return EYE + math.ceil(EYE_ROWS * EYE_COLUMNS / (2 * count))
 
 
 @lean
-def open_eye(n: int, p: Record, table: np.ndarray) -> np.ndarray:
+def prepare(n: int, p: Record, table: np.ndarray, eye: np.ndarray) -> None:
     """Make ready for a step."""
-    eye = carve(table[_EYE], _EYE_ROWS, _EYE_COLUMNS)
     for s in range(p.sectors + WIDTH):
         edge = min(s, p.sectors - 1)
         eye[_END, s], eye[_ANGLE, s] = p.edges[0, edge], p.edges[1, edge]
     for first in range(0, n, WIDTH):
         store(table, _PICKED_BY, first, -1)
-    return eye
 
 
 @lean

@@ -8,6 +8,7 @@ import numpy as np
 from preyevo.common.errors import InputError
 from preyevo.common.section import setting
 from preyevo.sim.jit import lean
+from preyevo.sim.lanes import carve
 from preyevo.sim.maths import TAU
 from preyevo.sim.prey.base import model_name
 from preyevo.sim.prey.schooling_world import masking, rules, tree
@@ -98,7 +99,8 @@ class Obstructed(SchoolingWorld):
         rules.lay_out(school, n, floats, table)
         if p.obstructed:
             tree.fit_boxes(n, leaves, p.half[0], floats)
-        eye = masking.open_eye(n, p, table)
+        eye = carve(table[masking.EYE], masking.EYE_ROWS, masking.EYE_COLUMNS)
+        masking.prepare(n, p, table, eye)
         rules.shuffle(n, rng, table)
         for turn in range(n):
             i = np.int64(table[rules.QUEUE, turn])
