@@ -106,6 +106,10 @@ def _claim_spreads(lab: Lab, runs: Runs) -> None:
             measured=f"{spread:.2f} BL",
             holds=near(spread.mean, (x + y) / 2),
             criterion=f"within 20% of {(x + y) / 2:.2f} BL",
+            note=f"The median run has {runs[name].spread.median():.2f} BL, and the widest "
+            f"{runs[name].spread.max():.2f} BL. A few wide runs lift the mean."
+            if count == 32
+            else "",
         )
 
 
@@ -172,7 +176,8 @@ def _claim_parameters(lab: Lab, runs: Runs) -> None:
         measured=both,
         holds=all(each.low <= 1 <= each.high for each in (spread, mobility)),
         criterion="both intervals hold 1",
-        note="Even with no effect, about 1 seed in 10 fails this criterion.",
+        note="Even with no effect, about 1 seed in 10 fails this criterion. A school that splits "
+        "beyond its sight seldom joins again, so see the table's row for `in-turn` too.",
     )
 
 

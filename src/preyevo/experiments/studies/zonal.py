@@ -30,10 +30,10 @@ def study(lab: Lab) -> None:
 
     The model has no published values, so these claims are ours. The presets were chosen on other
     seeds. 100 fish swim for 300 s (quick: 150 s), and the classifier labels the last 60 s with its
-    default thresholds. Each preset and each change of noise runs 20 times (quick: 5), and each
+    default thresholds. Each preset and each change of noise runs 20 times (quick: 3), and each
     cell of the phase map 5 times (quick: once, on a coarser grid).
     """
-    runs = 5 if lab.quick else 20
+    runs = 3 if lab.quick else 20
     presets = [{"dimensions": d, "preset": name} for d in (2, 3) for name in PRESETS]
     by_preset = _measure(lab, "presets", presets, runs)
     _claim_presets(lab, by_preset)
@@ -48,7 +48,7 @@ def study(lab: Lab) -> None:
     ]
     _draw_map(lab, _measure(lab, "map", cells, 1 if lab.quick else 5))
     _claim_noises(lab, by_preset[by_preset.dimensions == 2], runs)
-    _claim_speed_limit(lab, runs)
+    _claim_speed_limit(lab, max(runs, 5))
     _draw_presets(lab, presets)
 
 
@@ -86,7 +86,7 @@ def speeds(prey: dict[str, Any], duration: float, seed: int) -> dict[str, float]
 
 
 def _snapshot(prey: dict[str, Any], duration: float, seed: int) -> np.ndarray:
-    """The last 2 s, (frames, fish, 2), about the last centre. A mill is seen along its axis."""
+    """The last 2 s, (frames, fish, 2), about the last centre, in the plane of most motion."""
     track = _ending(prey, duration, seed)
     tails = track.shortest(track.position[-11:] - measures.centre(track)[-1])
     if track.dimensions == 3:
@@ -212,11 +212,12 @@ def _draw_presets(lab: Lab, presets: list[dict[str, Any]]) -> None:
     jobs = [(prey, _duration(lab), *lab.seeds(1, "picture", *prey.values())) for prey in presets]
     caption = (
         "The end of one run of each preset, with tails of 2 s, in metres. Three dimensions are "
-        "projected on the plane that holds most of the motion."
+        "projected on the plane that holds most of the motion. Strays beyond 5 m are left out."
     )
     pictures = np.array(lab.map("pictures", _snapshot, jobs))
     with lab.figure("presets", caption, size=(8.4, 5.6)) as figure:
         for axes, prey, tails in zip(figure.subplots(2, 3).flat, presets, pictures, strict=True):
+            tails = tails[:, np.linalg.norm(tails[-1], axis=1) < 5]
             colour = COLOURS[STATES[prey["preset"]]]
             axes.plot(tails[..., 0], tails[..., 1], color=colour, linewidth=0.6)
             axes.plot(*tails[-1].T, ".", color=INK, markersize=3)
