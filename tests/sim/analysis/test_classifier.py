@@ -117,7 +117,7 @@ def test_a_two_way_mill_of_clumps_oscillates():
 
 def test_a_few_animals_circle_a_hub_that_is_not_their_centre():
     mill = ring(count=16, rate=np.tile([0.02, -0.02], 8), seconds=10)
-    arc = Trajectory(mill.position[:, :8], FPS)
+    arc = Trajectory(mill.position[:, :8], FPS, body_length=np.full(8, 0.5))
     result = classify(arc)
     assert result.measures["circling"] < 0.85  # too little, for 8 animals
     assert result.measures["hub_circling"] == pytest.approx(1, abs=0.01)
