@@ -46,6 +46,9 @@ class Nodes:
             except ProcessLookupError:
                 continue
 
+    def kill_all(self):
+        self._family.kill()
+
 
 @contextmanager
 def ray_nodes():

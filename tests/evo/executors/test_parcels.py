@@ -40,10 +40,13 @@ def test_a_users_modules_travel_whole(tmp_path, monkeypatch):
     assert done.stdout.decode() == "42" + os.linesep, done.stderr
 
 
-def test_an_error_keeps_its_type_and_message_and_tells_where_it_arose():
+def test_an_error_keeps_its_type_and_only_a_bug_brings_its_traceback():
     result, error = call(Scenario.parse, {"wrold": {}})
     assert result is None and type(error) is InputError
     assert str(error) == "unknown table 'wrold'. Did you mean 'world'?"
+    assert not hasattr(error, "__notes__")
+    _, error = call(Scenario.parse, None)
+    assert type(error) is AttributeError
     assert "node-7" in error.__notes__[0] and "scenario.py" in error.__notes__[0]
 
 

@@ -60,6 +60,7 @@ class Cluster(Executor):
         self._closed = False
         self._process: Any = None
         self._reader = threading.Thread(target=self._read, daemon=True)
+        self._versions = versions() | {"code": code_key()}
         try:
             self._folder = scratch_folder()
         except OSError as error:
@@ -92,7 +93,7 @@ class Cluster(Executor):
                 start_new_session=True,  # Ctrl-C is for the caller, who then closes this
             )
         self._reader.start()
-        self._send((self._address, cores, versions() | {"code": code_key()}, self._folder))
+        self._send((self._address, cores, self._versions, self._folder))
 
     def _await_cores(self) -> None:
         seconds = START_SECONDS if self._address == "local" else JOIN_SECONDS

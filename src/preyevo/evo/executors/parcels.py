@@ -17,6 +17,8 @@ from weakref import WeakKeyDictionary
 from numba import cloudpickle
 from numba.core.serialize import ReduceMixin
 
+from preyevo.common.errors import InputError
+
 _CODE = (type, FunctionType, ReduceMixin)  # the last: numba's kernels and intrinsics
 _registering = threading.Lock()
 
@@ -129,7 +131,8 @@ def perform(call: bytes, node: str) -> bytes:
     except Exception as error:
         story = f"On the Ray node {node}:\n{traceback.format_exc()}"
         try:
-            error.add_note(story)
+            if not isinstance(error, InputError):  # whose message is all that a user needs
+                error.add_note(story)
             parcel = _packer.pack((None, error))
             pickle.loads(parcel)
         except Exception:  # not every error can be copied

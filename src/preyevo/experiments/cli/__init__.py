@@ -9,11 +9,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from preyevo.common.errors import InputError
-from preyevo.experiments.cli import genomes, runs, science
+from preyevo.experiments.cli import cluster, genomes, runs, science
 from preyevo.experiments.progress import say
 
 app = typer.Typer(
-    help="Evolve schooling prey against predators, replay them, and classify simulated and real fish.",
+    help="Evolve prey against predators, replay them, and classify simulated and real fish.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -34,6 +34,7 @@ for _command in (
     science.bench,
 ):
     app.command()(_command)
+app.add_typer(cluster.app, name="cluster")
 
 
 def _version(asked: bool) -> None:

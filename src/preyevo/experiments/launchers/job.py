@@ -7,18 +7,22 @@ from functools import cache
 from pathlib import Path
 
 import jinja2
+import tomli_w
 
 from preyevo.common.errors import InputError
+from preyevo.common.files import read_text
+from preyevo.evo.experiment import Experiment
 
 DRIVER_CORES = 4  # what the driver and Ray's head can use when they feed a large cluster
+_SIGNATURE = "# Written by `preyevo cluster"
 _MAX_NODES, _MAX_CORES = 1000, 1024
 
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """An experiment, as the text of its settings, and `nodes` machines of `cores` to run it on."""
+    """An experiment, its run folder, and `nodes` machines of `cores` to run it on."""
 
-    settings: str
+    experiment: Experiment
     out: str
     name: str
     nodes: int
@@ -34,15 +38,24 @@ class Job:
                 f"--name {self.name[:80]!r} is not allowed. Use up to 40 small letters, digits "
                 "and hyphens, with a letter first and no hyphen last."
             )
-        try:
-            f"{self.out}{self.plugins}".encode()
-        except UnicodeEncodeError:
-            raise InputError(f"--out {self.out!r} is not Unicode text. Rename it.") from None
+
+    @property
+    def settings(self) -> str:
+        return tomli_w.dumps(self.experiment.to_dict())
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to overwrite a file, unless it is an earlier launcher."""
+    if path.is_file() and path.stat().st_size and _SIGNATURE not in read_text(path):
+        raise InputError(f"{path}: exists, and is not a job of ours. Choose another --file.")
 
 
 def script(template: str, /, **values: object) -> str:
     """A filled shell script. Every value becomes one quoted word, unless it is marked `code`."""
-    return _environment().get_template(template).render(**values)
+    text = _environment().get_template(template).render(**values)
+    if odd := re.search(r".*[\ud800-\udfff].*", text):
+        raise InputError(f"{odd[0][:200]!r} is not Unicode text. Use another name.")
+    return text
 
 
 class _Code(str):

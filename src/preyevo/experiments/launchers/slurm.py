@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from preyevo.common.errors import InputError
+from preyevo.evo.folder import RunFolder, check_vacant, is_run
 from preyevo.experiments.launchers.job import DRIVER_CORES, Job, script
 
 _LEAST_MINUTES = 5  # the job is warned up to 2.5 minutes before its end
@@ -28,6 +29,7 @@ def batch_script(
     """The script. `options` are further sbatch options, and `setup` is shell code to run first."""
     if _minutes(time) < _LEAST_MINUTES:
         raise InputError(f"--time {time} is too short. Ask for {_LEAST_MINUTES} minutes or more.")
+    _check_folder(job)
     directives = [_directive(option) for option in options]
     if not any(re.match(r"--mem(=|-per-)", option) for option in options):
         directives.insert(0, f"--mem={job.cores // 2 + 4}G")
@@ -42,6 +44,18 @@ def batch_script(
         programs=os.path.dirname(sys.executable),
         head_cores=max(job.cores - spare, 0),
     )
+
+
+def _check_folder(job: Job) -> None:
+    """The script resumes whatever run it finds there."""
+    out = Path(job.out)
+    if not is_run(out):
+        check_vacant(out)
+    elif RunFolder.open(out).experiment.to_dict() != job.experiment.to_dict():
+        raise InputError(
+            f"{out}: holds a run with other settings. Choose another --out, or go on with that "
+            f"run by giving {out / 'config.toml'} as the experiment."
+        )
 
 
 def _minutes(time: str) -> float:
