@@ -1,8 +1,47 @@
-"""Self-contained HTML reports."""
+"""Self-contained HTML reports of runs, sweeps, genomes and recordings. See docs/reports.md."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+
+from preyevo.evo.folder import is_run
+from preyevo.experiments.progress import say
+from preyevo.experiments.settings import Place, Settings
+from preyevo.experiments.sources import Choice, Source, as_list, path_of
+
+__all__ = ["report"]
 
 
-def report(source: Any, **options: Any) -> Path:
-    return Path(source, "report.html")
+def report(
+    source: Source | Sequence[Source],
+    *,
+    out: Place | None = None,
+    fps: float | None = None,
+    columns: str | None = None,
+    settings: Settings | None = None,
+    progress: bool = False,
+) -> Path:
+    """Write one HTML page on some runs, genomes and recordings, and return its path.
+
+    Its figures and tables also go into a folder beside it: NAME-files for NAME.html.
+
+    Args:
+        out: by default report.html, in the run folder if that is the only source, else here.
+        fps, columns: how to read the recordings.
+        settings: changes for the genomes and recordings. A run's results stay as recorded.
+    """
+    from preyevo.experiments.replaying import keep_sources
+    from preyevo.experiments.reports.composing import compose
+    from preyevo.experiments.reports.findings import collect
+    from preyevo.experiments.reports.page import check_place
+
+    sources = as_list(source)
+    paths = [path for each in sources if (path := path_of(each))]
+    alone = len(sources) == len(paths) == 1 and is_run(paths[0])
+    path = Path(out) if out is not None else Path(paths[0] if alone else "", "report.html")
+    keep_sources(path, sources)
+    check_place(path)
+    found = collect(sources, Choice(settings=settings, fps=fps, columns=columns), progress=progress)
+    for warning in found.warnings if progress else ():
+        say(f"Warning: {warning}")
+    compose(path, found, progress).save(paths)
+    return path

@@ -1,0 +1,32 @@
+"""The figures of reports. Each draws on a given Figure, made inside `style.figure_style()`."""
+
+from preyevo.experiments.reports.figures.evolution import (
+    draw_fitness,
+    draw_shares,
+    draw_timeline,
+)
+from preyevo.experiments.reports.figures.genome import draw_field, draw_genes, draw_survival
+from preyevo.experiments.reports.figures.strategies import (
+    draw_map,
+    draw_measures,
+    draw_mix,
+    draw_states,
+    draw_strategies,
+)
+from preyevo.experiments.reports.figures.sweeps import draw_conditions, draw_effects
+
+__all__ = [
+    "draw_conditions",
+    "draw_effects",
+    "draw_field",
+    "draw_fitness",
+    "draw_genes",
+    "draw_map",
+    "draw_measures",
+    "draw_mix",
+    "draw_shares",
+    "draw_states",
+    "draw_strategies",
+    "draw_survival",
+    "draw_timeline",
+]

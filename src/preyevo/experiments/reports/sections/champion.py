@@ -1,0 +1,157 @@
+"""One genome in full: its replay and label, its survival, and its genes."""
+
+from collections import Counter
+
+import pandas as pd
+
+from preyevo.common.stats import estimate
+from preyevo.experiments.replays import Clip
+from preyevo.experiments.reports import figures, tables
+from preyevo.experiments.reports.entries import Entry
+from preyevo.experiments.reports.page import Cell, Page, counted, named, number
+from preyevo.experiments.reports.sections import states
+from preyevo.sim import analysis
+from preyevo.sim.episode import simulate
+from preyevo.sim.prey.neural import Neural
+
+BUDGET = 2_000_000  # bytes for the replay
+MOST_DRAWN = 40  # genes in a figure
+
+
+def clip_of(entry: Entry) -> tuple[Clip, int, str]:
+    """The first episode that has the entry's label, its number, and a doubt about it, if any."""
+    index = entry.labels.index(entry.label) if entry.label in entry.labels else 0
+    trajectory = simulate(entry.scenario, entry.seeds[index])
+    found = analysis.classify(trajectory, entry.subject.thresholds)
+    alive = trajectory.animals - (len(trajectory.hunt.kills) if trajectory.hunt else 0)
+    doubt = ""
+    if (alive, found.label) != (entry.survivors[index], entry.labels[index]):
+        doubt = (
+            f"Here this episode is {found.label} with {alive} survivors, but the run recorded "
+            f"{entry.labels[index]} with {entry.survivors[index]}. The code, or the champion's "
+            "file, has changed since."
+        )
+    return Clip(entry.name, trajectory, found), index + 1, doubt
+
+
+def tiles(entry: Entry) -> list[tuple[str, Cell]]:
+    """The headline figures."""
+    votes = f"in {entry.labels.count(entry.label)} of {counted(len(entry.labels), 'episode')}"
+    found = [("Strategy", Cell(named(entry.label, entry.variant), votes, entry.label))]
+    figures = [(f"Survivors of {entry.scenario.prey.count:,}", estimate(entry.survivors), ".1f")]
+    if "baseline" in entry.trials:
+        rival = estimate(entry.trials["baseline"][entry.predator])
+        figures.append((f"Survivors of {_names(entry)['baseline']}", rival, ".1f"))
+    for name, value, spec in (*figures, ("Fitness", entry.fitness, ".3f")):
+        ends = f"95% interval {number(value.low, spec)} to {number(value.high, spec)}"
+        found.append((name, Cell(number(value.mean, spec), ends)))
+    return found
+
+
+def add(page: Page, entry: Entry, title: str, introduction: str = "") -> None:
+    page.add("section", title)
+    if introduction:
+        page.add("text", introduction)
+    clip, episode, doubt = clip_of(entry)
+    if doubt:
+        page.add("warning", doubt)
+    votes = ", ".join(f"{n} {label}" for label, n in Counter(entry.labels).most_common())
+    lead = (
+        f"The label is the commonest in {counted(len(entry.labels), 'fresh episode')}: {votes}. "
+        f"This is episode {episode}, with seed {entry.seeds[episode - 1]}."
+    )
+    states.add_replay(page, clip, BUDGET, [lead])
+    several = len(entry.labels) > 1
+    mean = {f"mean_of_{len(entry.labels)}_episodes": entry.measures} if several else {}
+    states.add(page, clip, "", f"episode_{episode}", mean)
+    rows = zip(
+        range(1, len(entry.labels) + 1), entry.seeds, entry.labels, entry.survivors, strict=False
+    )
+    page.table(
+        "agreement",
+        pd.DataFrame(list(rows), columns=["episode", "seed", "label", "survivors"]),
+        f"Agreement between seeds. {entry.agreement:.0%} of the labelled episodes have the "
+        "commonest label.",
+        {"episode": "Episode", "seed": "Seed", "label": "Label", "survivors": ("Survivors", "d")},
+    )
+    _survival(page, entry)
+    _genes(page, entry)
+
+
+def _names(entry: Entry) -> dict[str, str]:
+    own = (
+        "genome" if entry.lineage is None else "best so far" if entry.picked is None else "champion"
+    )
+    neural = isinstance(entry.scenario.prey, Neural)
+    rival = "prey that ignore each other" if neural else "the unevolved model"
+    return {"champion": own, "baseline": rival}
+
+
+def _survival(page: Page, entry: Entry) -> None:
+    page.add("section", "Survival")
+    scenario, names, episodes = entry.scenario, _names(entry), tables.episodes(entry)
+    if not scenario.predator.count:
+        page.add("text", "These settings have no predator, so all the prey survive.")
+        return
+    rival = f", beside {names['baseline']} on the same seeds" if "baseline" in entry.trials else ""
+    whose = "It evolved against" if entry.lineage else "Its own settings have"
+    caption = (
+        f"Survivors after {scenario.world.duration:g} s. The {names['champion']} played "
+        f"{len(entry.seeds):,} fresh episodes against each predator{rival}. {whose} the "
+        f"{entry.predator} one. Small marks are episodes; bars are 95% intervals of the mean."
+    )
+    with page.figure("survival", caption, (6.4, 3.6)) as figure:
+        figures.draw_survival(figure, episodes, scenario.prey.count, names)
+    page.table(
+        "survival",
+        tables.survival(entry),
+        f"Mean survivors of {scenario.prey.count:,}. Brackets hold Student's 95% interval across "
+        f"the episodes{'; the difference is paired by seed' if rival else ''}.",
+        {
+            "predator": "Predator",
+            "survivors": (names["champion"].capitalize(), ".1f"),
+            "baseline": (names["baseline"].capitalize(), ".1f"),
+            "gain": ("Difference", "+.1f"),
+        },
+    )
+    page.data("episodes", episodes.replace({"who": names}), "Every episode's seed and survivors:")
+
+
+def _genes(page: Page, entry: Entry) -> None:
+    prey, genes = entry.scenario.prey, tables.genes(entry)
+    if not len(genes):
+        return
+    page.add("section", "Weights" if list(entry.genes) == ["weights"] else "Genes")
+    drawn = genes
+    if isinstance(prey, Neural):
+        drawn, field = genes[~genes["gene"].str.startswith("weights.")], tables.field(prey)
+        rings = field.groupby("input")["ring"].unique().map(lambda each: ", ".join(map(str, each)))
+        senses = {"count": "the number of neighbours", "heading": "their mean relative heading"}
+        inputs = "; ".join(
+            f"ring{'s' * (',' in rings[name])} {rings[name]}, {senses[name]}"
+            for name in rings.index
+        )
+        caption = (
+            "The weights on the sensory field. The prey faces up, and the rings are not to scale. "
+            f"An area's input, counting rings from the inside: {inputs}. The inputs times the "
+            "weights add up to the turn. So a count turns the prey toward or away from that side, "
+            "and a heading aligns or opposes it. The right side mirrors the left."
+        )
+        with page.figure("field", caption, (8.6, 4.8)) as figure:
+            figures.draw_field(figure, prey)
+        page.data("field", field, "Every area's radii (m), bearings (°) and weight:")
+    bounds = "the bounds of the search" if entry.lineage else "the model's usual bounds"
+    if 0 < len(drawn) <= MOST_DRAWN:
+        size = 6.4, 0.5 + 0.42 * len(drawn)
+        with page.figure(
+            "genes", f"The genes. Each lies on a bar that spans {bounds}.", size
+        ) as figure:
+            figures.draw_genes(figure, drawn)
+    page.table(
+        "genes",
+        genes,
+        f"The genes as numbers. Least and most are {bounds}.",
+        {"gene": "Gene", "value": ("Value", ".4g"), "unit": "Unit"}
+        | {"least": ("Least", "g"), "most": ("Most", "g")},
+        folded=True,
+    )
