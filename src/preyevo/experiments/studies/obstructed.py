@@ -12,6 +12,10 @@ from preyevo.experiments.studies.common import near, ratio
 from preyevo.experiments.studies.lab import Lab
 from preyevo.experiments.studies.schooling_world import above_one, below_one, claim_all
 from preyevo.sim.analysis import Thresholds, measures
+from preyevo.sim.episode import Episode
+from preyevo.sim.prey.schooling_world.rules import PARTNERS
+from preyevo.sim.scenario import Scenario
+from preyevo.sim.school import HEADING, X, Y
 from preyevo.sim.trajectory import Trajectory
 
 GLOBAL, USUAL = 0, 30  # as numbers of sectors
@@ -54,6 +58,19 @@ def study(lab: Lab) -> None:
     _draw_schools(lab, runs)
 
 
+def sample(prey: dict[str, Any], seed: int, steps: range) -> tuple[Trajectory, np.ndarray]:
+    """Some steps of a run, and the means of the school's rows from PARTNERS on in them."""
+    episode, tables = Episode(Scenario.parse({"prey": prey}), seed), []
+    for step in steps:
+        episode.advance(step - episode.step)
+        tables.append(episode.school[:, : episode.alive].copy())
+    school = np.array(tables)
+    position = np.stack([school[:, X], school[:, Y]], axis=2)
+    heading = np.stack([np.cos(school[:, HEADING]), np.sin(school[:, HEADING])], axis=2)
+    fps = 1 / (steps.step * episode.scenario.world.dt)
+    return Trajectory(position, fps, heading), school[:, PARTNERS:].mean(axis=(0, 2))
+
+
 def shape(frames: Trajectory) -> dict[str, float]:
     """The measures of section 4.2.3, of the main group, as means over the frames."""
     main = measures.main_group(frames, thresholds=Thresholds(link_distance=EDGE))
@@ -77,7 +94,7 @@ def shape(frames: Trajectory) -> dict[str, float]:
 def _run(sectors: int, count: int, steps: int, seed: int, shown: bool) -> dict[str, Any]:
     prey = {"model": "obstructed-perception", "count": count}
     prey |= {"sectors": sectors} if sectors else {"perception": "global"}
-    frames, _, traits = world.sample(prey, seed, range(steps // 2, steps + 1, 50))
+    frames, traits = sample(prey, seed, range(steps // 2, steps + 1, 50))
     result = {"sectors": sectors, "count": count, **shape(frames)}
     result |= dict(zip(("partners", "evaluated", "cells"), traits, strict=True))
     return result | {"fish": world.last_frame(frames) if shown else None}

@@ -1,8 +1,8 @@
-"""What the three studies of SchoolingWorld share: sampling a run, and comparing conditions."""
+"""What the three studies of SchoolingWorld share: measuring a run, and comparing conditions."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,11 @@ from preyevo.common.stats import Estimate, estimate
 from preyevo.experiments.studies.common import whiskers
 from preyevo.experiments.studies.lab import Lab
 from preyevo.sim.analysis import Thresholds, measures
-from preyevo.sim.episode import Episode
+from preyevo.sim.episode import simulate
 from preyevo.sim.scenario import Scenario
-from preyevo.sim.school import HEADING, KIND, TRAITS, X, Y
 from preyevo.sim.trajectory import Trajectory
 
-SETTLED = range(2000, 3000, 10)  # the steps that chapters 2 and 3 average over
+SPACING = 10  # steps between the frames on which positions are measured
 SIGHT = Thresholds(link_distance=5.0)
 LABELS = {
     "nnd": "NND (m)",
@@ -30,32 +29,15 @@ LABELS = {
 }
 
 
-class Samples(NamedTuple):
-    """Frames of a run. `bursts` has each between its two neighbours, for measures of motion.
-
-    `traits` is (the model's own rows of the school,), averaged over the frames and the fish.
-    """
-
-    frames: Trajectory
-    bursts: Trajectory
-    traits: np.ndarray
+def settled(prey: Mapping[str, Any], seed: int) -> Trajectory:
+    """Steps 2000 to 3000 of a run, which chapters 2 and 3 average over."""
+    return some_frames(simulate(Scenario.parse({"prey": prey}), seed), slice(2000, None))
 
 
-def sample(prey: Mapping[str, Any], seed: int, steps: Sequence[int]) -> Samples:
-    """Run fish on the plane with no predator, and keep some steps, at least 3 apart."""
-    scenario = Scenario.parse({"prey": prey})
-    dt = scenario.world.dt
-    episode = Episode(scenario.changed(world={"duration": (steps[-1] + 1) * dt}), seed)
-    tables = []
-    for step in np.add.outer(steps, (-1, 0, 1)).flat:
-        episode.advance(int(step) - episode.step)
-        tables.append(episode.school[:, : episode.alive].copy())
-    school = np.array(tables)
-    position = np.stack([school[:, X], school[:, Y]], axis=2)
-    heading = np.stack([np.cos(school[:, HEADING]), np.sin(school[:, HEADING])], axis=2)
-    bursts = Trajectory(position, 1 / dt, heading, kind=school[0, KIND].astype(int))
-    frames = replace(bursts, position=position[1::3], heading=heading[1::3])
-    return Samples(frames, bursts, school[1::3, TRAITS:].mean(axis=(0, 2)))
+def some_frames(run: Trajectory, frames: slice = slice(None, None, SPACING)) -> Trajectory:
+    assert run.heading is not None
+    fps = run.fps / (frames.step or 1)
+    return replace(run, position=run.position[frames], heading=run.heading[frames], fps=fps)
 
 
 def thirds(frames: Trajectory) -> tuple[np.ndarray, np.ndarray]:
@@ -70,9 +52,9 @@ def thirds(frames: Trajectory) -> tuple[np.ndarray, np.ndarray]:
     return along, across
 
 
-def describe(samples: Samples) -> dict[str, float]:
-    """The measures of chapters 2 and 3, as means over the samples."""
-    frames, bursts, _ = samples
+def describe(run: Trajectory) -> dict[str, float]:
+    """The measures of chapters 2 and 3, as means over time."""
+    frames = some_frames(run)
     names = ("nnd", "centre_distance", "homogeneity", "confusion", "polarization")
     values = {
         name: getattr(measures, name)(frames, among="all")
@@ -80,17 +62,17 @@ def describe(samples: Samples) -> dict[str, float]:
     }
     values["width_to_length"] = values["width"] / values["length"]
     for name in ("group_speed", "group_turning_rate"):
-        values[name] = getattr(measures, name)(bursts, among="all")[1::3]
-    means = {name: float(series.mean()) for name, series in values.items()}
+        values[name] = getattr(measures, name)(run, among="all")
+    means = {name: estimate(series).mean for name, series in values.items()}
     along, across = thirds(frames)
     for name, each in (
         ("nnd", measures.animal_nnd(frames)),
-        ("turning", measures.animal_turning_rate(bursts)[1::3]),
+        ("turning", measures.animal_turning_rate(run)[::SPACING]),
     ):
         main, middle = (estimate(each[part == 1]).mean for part in (along, across))
-        means[f"front_{name}"] = each[along == 0].mean() / main
-        means[f"back_{name}"] = each[along == 2].mean() / main
-        means[f"side_{name}"] = each[across != 1].mean() / middle
+        means[f"front_{name}"] = estimate(each[along == 0]).mean / main
+        means[f"back_{name}"] = estimate(each[along == 2]).mean / main
+        means[f"side_{name}"] = estimate(each[across != 1]).mean / middle
     return means | {"whole": bool(measures.main_group_share(frames, thresholds=SIGHT).min() == 1)}
 
 
@@ -148,11 +130,12 @@ def count_axis(axes: Any, ticks: Sequence[int]) -> None:
 
 def last_frame(frames: Trajectory) -> np.ndarray:
     """(fish, 4): x, y, heading and kind, centred and turned so that the school swims along x."""
-    assert frames.heading is not None and frames.kind is not None
+    assert frames.heading is not None
+    kind = np.zeros(frames.animals) if frames.kind is None else frames.kind
     place, heading = frames.position[-1] @ [1, 1j], frames.heading[-1] @ [1, 1j]
     turn = np.exp(-1j * np.angle(heading.mean()))
     place = (place - place.mean()) * turn
-    return np.column_stack([place.real, place.imag, np.angle(heading * turn), frames.kind]).round(3)
+    return np.column_stack([place.real, place.imag, np.angle(heading * turn), kind]).round(3)
 
 
 def draw_school(axes: Any, fish: np.ndarray, lengths: Any, colours: Any, **style: Any) -> None:

@@ -25,12 +25,12 @@ def study(lab: Lab) -> None:
 
     Schools of 100 elliptic fish hold from 0 to 100% small fish, and risk avoidance runs from 0 to
     40 in even mixtures. Each condition runs 25 times (quick: fewer conditions, 5 times). Measures
-    are means over every 10th step from 2000 to 3000. As in the thesis (Kunz 2011, chapter 3), a run
+    are means over steps 2000 to 3000. As in the thesis (Kunz 2011, chapter 3), a run
     counts only if the fish form one polarised school: here, if they stay chained within 5 m and
     their polarisation is above 0.65. The large fish's normalised centre distance, c, is above 1
     when they lie at the rim. Segregation is our own measure: how often a fish's nearest neighbour
     is of its own kind, scaled so that chance gives 0 and always gives 1. A criterion applies to the
-    whole 95% interval.
+    whole 95% interval, and the quick study has too few runs to meet them all.
     """
     mixed, strengths = ((0.5,), (0, 40)) if lab.quick else (MIXED, (0, 5, 10, 30, 40))
     conditions = [(how, share, USUAL) for how in (SIZE, ACTIVE, RISK) for share in mixed]
@@ -72,9 +72,9 @@ def sorting(frames: Trajectory) -> dict[str, float]:
 
 
 def _run(prey: dict[str, Any], seed: int) -> dict[str, Any]:
-    samples = world.sample({"model": "size-sorting", **prey}, seed, world.SETTLED)
-    last = {"fish": world.last_frame(samples.frames)}
-    return prey | sorting(samples.frames) | world.describe(samples) | last
+    run = world.settled({"model": "size-sorting", **prey}, seed)
+    places = sorting(world.some_frames(run))
+    return prey | places | world.describe(run) | {"fish": world.last_frame(run)}
 
 
 def _of(runs: pd.DataFrame, how: str, share: float = 0.5, strength: int = USUAL) -> pd.DataFrame:
@@ -207,8 +207,8 @@ def _claim_form(lab: Lab, runs: pd.DataFrame, mixed: tuple[float, ...]) -> None:
 
 def _draw_measures(lab: Lab, runs: pd.DataFrame) -> None:
     labels = world.LABELS | {"rim": "c, large fish's centre distance", "segregation": "segregation"}
-    names = ("rim", "segregation", "centre_distance")
-    names += ("front_position", "width_to_length", "front_turning")  # type: ignore[assignment]
+    names = ["rim", "segregation", "centre_distance"]
+    names += ["front_position", "width_to_length", "front_turning"]
     caption = "Means with 95% intervals. After Fig. 3.4 and, in the last row, Fig. 3.5."
     with lab.figure("measures", caption, size=(9, 7.5)) as figure:
         panels, usual = figure.subplots(3, 3).flat, runs[runs.risk_avoidance == USUAL]
