@@ -10,6 +10,7 @@ from preyevo.common.lazy import lazy_names
 if TYPE_CHECKING:
     from preyevo.common.errors import InputError
     from preyevo.experiments.evaluation import evaluate
+    from preyevo.experiments.fitting.runner import fit
     from preyevo.experiments.labelling import classify
     from preyevo.experiments.replaying import replay, simulate
     from preyevo.experiments.reports import report
@@ -26,6 +27,7 @@ __all__ = [
     "classify",
     "evaluate",
     "evolve",
+    "fit",
     "read_measures",
     "read_tracks",
     "replay",
@@ -44,6 +46,7 @@ __getattr__ = lazy_names(
         "classify": "experiments.labelling",
         "evaluate": "experiments.evaluation",
         "evolve": "experiments.running",
+        "fit": "experiments.fitting.runner",
         "read_measures": "sim.tracks",
         "read_tracks": "sim.tracks",
         "replay": "experiments.replaying",

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from preyevo.common.errors import InputError
-from preyevo.experiments.cli import cluster, genomes, runs, science
+from preyevo.experiments.cli import cluster, fit, genomes, runs, science
 from preyevo.experiments.progress import say
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ for _command in (
     science.simulate,
     science.models,
     science.reproduce,
+    fit.fit,
     science.bench,
 ):
     app.command()(_command)
