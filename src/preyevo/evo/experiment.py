@@ -147,7 +147,7 @@ class Experiment:
         return self.replicates * sum(each.search.generations for each in self.conditions)
 
     def to_dict(self) -> dict[str, Any]:
-        """Settings that give this experiment again: all that the conditions share, and the sweep."""
+        """Settings that give this experiment again: what the conditions share, and the sweep."""
         shared = _shared([condition.to_dict() for condition in self.conditions])
         head = {"format": FORMAT, "name": self.name, "replicates": self.replicates}
         return head | shared | ({"sweep": self.sweep} if self.sweep else {})

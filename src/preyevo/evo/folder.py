@@ -55,7 +55,7 @@ def check_vacant(path: Path) -> None:
     """Refuse a path at which a new run would overwrite something."""
     if is_run(path):
         raise InputError(
-            f"{path}: already holds a run. Go on with it by `preyevo resume`, or choose another --out."
+            f"{path}: already holds a run. Use `preyevo resume`, or choose another --out."
         )
     ours = (_LOCK, ".draft-")
     if path.exists() and not (

@@ -75,7 +75,7 @@ class Journal:
         if self.path.exists() and self.path.stat().st_size > end:
             log.warning(
                 f"{self.path}: the checkpoint of generation {good + 1} is cut short or damaged. "
-                f"Going on from {f'generation {good}' if good else 'the start'}, with equal results."
+                f"Going on from {f'generation {good}' if good else 'the start'}."
             )
             try:
                 os.truncate(self.path, end)

@@ -65,7 +65,7 @@ def help_row(setting: Description) -> tuple[str, str]:
 
 
 def describe_model(name: str) -> dict[str, Any]:
-    """A prey model's parameters, and as `extras` its own genes and defaults for the other tables."""
+    """A prey model's parameters, and as `extras` its genes and its defaults for other tables."""
     model = MODELS[name]
     extras = {f"its {table}": as_toml(values) for table, values in model.defaults.items()}
     return {

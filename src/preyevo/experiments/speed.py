@@ -24,8 +24,8 @@ def bench(
 ) -> dict[str, Any]:
     """Time the paper's episode on one core and on all, and a step at several group sizes.
 
-    Each of the two timings of the episode takes about `seconds`. For the sizes, prey that ignore each
-    other are spread over a torus that grows with their number, so that the density stays fixed.
+    Each timing of the episode takes about `seconds`. For the sizes, prey that ignore each other
+    are spread over a torus that grows with their number, so that the density stays fixed.
     """
     if not 0 < seconds <= 3600:
         raise InputError(f"--seconds is {seconds}; it must be above 0 and at most 3600.")

@@ -1,4 +1,4 @@
-"""Random numbers for kernels. An episode's `rng` is one uint64 of SplitMix64 (Steele et al. 2014)."""
+"""Random numbers for kernels. `rng` is the one uint64 of SplitMix64 (Steele et al. 2014)."""
 
 import math
 

@@ -149,7 +149,7 @@ def simulate(
     fitting = math.ceil(steps / (MAX_RECORDED // animals - 1))
     if every is not None and every < fitting:
         raise InputError(
-            f"every = {every} must be {fitting} or more, to record at most {MAX_RECORDED:,} positions."
+            f"every = {every} must be {fitting} or more, to keep to {MAX_RECORDED:,} positions."
         )
     every = every or fitting
     episode = Episode(scenario, seed, every=every)

@@ -14,7 +14,7 @@ from numba.core.datamodel.models import RecordModel
 from numba.extending import intrinsic, register_model
 
 from preyevo.common.errors import InputError
-from preyevo.sim.jit import compiled
+from preyevo.sim.jit import compiled, kernel
 
 TABLE = types.float64[:, ::1]
 RNG = types.uint64[::1]
@@ -59,9 +59,9 @@ def record_type(dtype: np.dtype) -> Any:
 
 @cache
 def address(function: Any, parameters: np.dtype, world: np.dtype) -> int:
-    """Where the machine code of a model's kernel starts."""
+    """Where the machine code of a model's kernel starts. It may be given as a plain function."""
     signature = (TABLE, types.int64, record_type(parameters), record_type(world), RNG, TABLE)
-    result = compiled(function, signature)
+    result = compiled(function if hasattr(function, "py_func") else kernel(function), signature)
     if result.signature.return_type != types.none:
         raise InputError(f"{function.__name__} must change the school in place and return nothing.")
     return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)

@@ -25,7 +25,7 @@ class Scenario:
 
     @classmethod
     def parse(cls, settings: Mapping[str, Any]) -> Self:
-        """Check the tables `world`, `prey` and `predator`, and fill in the prey model's defaults."""
+        """Check the tables `world`, `prey` and `predator`, and fill in the model's defaults."""
         for name, table in settings.items():
             if name not in TABLES:
                 raise InputError(f"unknown table '{name}'. {suggest(name, TABLES)}")

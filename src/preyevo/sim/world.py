@@ -91,7 +91,7 @@ def scatter(school: np.ndarray, n: int, world: Record, rng: np.ndarray) -> None:
 
 @lean
 def confine(school: np.ndarray, n: int, world: Record) -> None:
-    """Bring animals that have left the arena back: round the torus, or off a wall as light would."""
+    """Bring back those that left the arena: round the torus, or off a wall as light would."""
     size = world.size
     if world.period:
         for axis in range(world.dimensions):

@@ -1,8 +1,8 @@
 """Search algorithms, one file each.
 
-An algorithm is a function `(search, length, last) -> genomes`: from the settings, the number of genes
-and the last generation (None at first) it gives the next genomes, with each gene from -1 to 1. It
-draws from Python's global `random`, as DEAP's operators do, and `propose` seeds that.
+An algorithm is a function `(search, length, last) -> genomes`: from the settings, the number of
+genes and the last generation (None at first) it gives the next genomes, each gene from -1 to 1.
+It draws from Python's global `random`, as DEAP's operators do, and `propose` seeds that.
 """
 
 import random

@@ -136,7 +136,7 @@ def classify(
 
         from preyevo.sim.tracks import write_measures
 
-        write_measures(pd.concat(tables, names=["source", "frame"]), measures)
+        write_measures(pd.concat(tables, names=["source"]).droplevel(1), measures)
         say(f"Wrote {measures}")
     if as_json:
         print_json({"results": results})
@@ -165,7 +165,7 @@ def replay(
         Path,
         Option(
             metavar="FILE",
-            help="A player (.html), a video (.mp4, .gif), a still (.png) or data (.csv, .npz, .nc).",
+            help="A player (.html), video (.mp4, .gif), still (.png) or data (.csv, .npz, .nc).",
         ),
     ],
     episode: Episode = 1,

@@ -99,9 +99,8 @@ def status(folder: Folder, as_json: Json = False) -> None:
         print_json(found)
         return
     left = f", about {duration(found['seconds_left'])} left" if found["seconds_left"] else ""
-    print(
-        f"{folder}: {found['state']}, {found['generations_done']:,} of {found['generations']:,} generations{left}"
-    )
+    done = f"{found['generations_done']:,} of {found['generations']:,} generations"
+    print(f"{folder}: {found['state']}, {done}{left}")
     rows = (
         [
             row["title"],
@@ -131,7 +130,7 @@ def _print_plan(experiment: Any, workers: int | None, as_json: bool) -> None:
         f"episodes    {planned.episodes:,}, and {planned.final_episodes:,} more for the champions"
     )
     print(
-        f"time        about {duration(seconds)} on {cores} of this machine's cores, and less if prey die early"
+        f"time        about {duration(seconds)} on {cores} cores like these; less if prey die early"
     )
 
 

@@ -1,5 +1,6 @@
 """Prey models, one file each."""
 
+from preyevo.common.errors import InputError
 from preyevo.common.registry import Registry
 from preyevo.sim.prey.base import Prey
 
@@ -21,5 +22,10 @@ MODELS: Registry[type[Prey]] = Registry(
 
 def register_prey(model: type[Prey]) -> type[Prey]:
     """Make a model known, under the default of its `model` setting. Works as a decorator."""
-    MODELS.add(model.model_fields["model"].default, model)
+    name = model.model_fields["model"].default
+    if not name or model.step is Prey.step:
+        raise InputError(
+            f'{model.__name__} needs a name, as in `model: str = "mine"`, and a static method `step`.'
+        )
+    MODELS.add(name, model)
     return model

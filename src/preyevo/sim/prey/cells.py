@@ -1,4 +1,4 @@
-"""The census of a large group: prey are sorted into square cells, and look only at adjacent ones."""
+"""The census of a large group: prey are sorted into cells, and look only at adjacent ones."""
 
 import math
 

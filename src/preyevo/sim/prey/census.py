@@ -143,7 +143,7 @@ def _bank(pad: np.ndarray, column: int, sums: Six, account: int) -> None:
 
 @lean
 def withdraw(pad: np.ndarray, column: int, adding: bool) -> None:
-    """Empty some prey's bank, of at most 255 marks, into column 0 of the results or on top of it."""
+    """Empty a bank of at most 255 marks into column 0 of the results, or on top of it."""
     plain = out = back = spread(np.int32(0))
     for s in range(SECTORS - 1, -1, -1):
         left = plain, out, back

@@ -86,7 +86,7 @@ class Neural(Prey):
         return getattr(self, key)
 
     def field_weights(self) -> np.ndarray:
-        """(rings, sectors): each area's weight, with sectors from the right rear to the left rear."""
+        """(rings, sectors): each area's weight, from the right rear to the left rear."""
         left = np.reshape(self.gene_values("weights"), (len(self.rings), -1))
         sign = [[1 if ring + 1 in self.heading_rings else -1] for ring in range(len(self.rings))]
         return np.hstack([sign * left[:, ::-1], left])
@@ -143,8 +143,8 @@ def _plan(
 ) -> tuple[Any, ...]:
     """Cover a field with censuses. The paper's needs one.
 
-    Returns their number and, for each: its 3 radii; its 7 edges (cosine, sine, and whether it closes the circle);
-    and, for its 4 results in each sector, the area that they are of, or -1.
+    Returns their number and, for each: its 3 radii; its 7 edges (cosine, sine, and whether it
+    closes the circle); and, for its 4 results in each sector, the area that they are of, or -1.
     """
     half_view = math.pi - math.radians(blind_angle) / 2
     angles = np.linspace(-half_view, half_view, sectors + 1)

@@ -1,0 +1,95 @@
+import math
+
+import numpy as np
+import pytest
+
+from preyevo.common.errors import InputError
+from preyevo.sim import Scenario, play, simulate
+from preyevo.sim.episode import Episode
+from preyevo.sim.school import HEADING, X, Y
+from tests.sim import plain
+from tests.specimens import SPECIMENS
+
+SCHOOL = Scenario.parse({"prey": {"weights": SPECIMENS["school"].weights}})
+SHORT = SCHOOL.changed(world={"duration": 60.0}, predator={"confusable": False})
+
+
+@pytest.mark.parametrize("predator", ["confusable", "unconfusable"])
+@pytest.mark.parametrize("name", SPECIMENS)
+def test_survivors_agree_with_an_independent_implementation(name, predator):
+    specimen = SPECIMENS[name]
+    settings = {
+        "prey": {"weights": specimen.weights},
+        "predator": {"confusable": predator == "confusable"},
+    }
+    ours = [play(Scenario.parse(settings), seed).survivors for seed in range(30)]
+    theirs = getattr(specimen, predator)
+    error = math.sqrt(np.var(ours, ddof=1) / len(ours) + theirs.sd**2 / theirs.episodes)
+    assert abs(np.mean(ours) - theirs.mean) <= 4 * error
+
+
+def test_the_recording_is_the_episode_that_was_scored():
+    score, track = play(SHORT, 5), simulate(SHORT, 5)
+    kills = track.hunt.kills
+    assert 0 < score.survivors == 100 - len(kills) < 100
+    assert track.frames == 301
+    assert score.prey_steps == track.present[1:].sum()
+    assert score.survival_time == pytest.approx(track.present[1:].mean())
+    alive = np.delete(track.position[-1], kills["prey"], axis=0)
+    gaps = np.linalg.norm(plain.wrap(alive[:, None] - alive, 32), axis=2) + 9 * np.eye(len(alive))
+    assert score.colliding == (gaps.min(axis=1) < 0.03).sum()
+
+
+def test_a_kill_is_recorded_where_and_when_it_happened():
+    track = simulate(SHORT, 5)
+    for kill in track.hunt.kills:
+        frame, victim = round(kill["time"] * track.fps), kill["prey"]
+        assert track.present[frame, victim]
+        assert not track.present[frame + 1 :, victim].any()
+        assert track.hunt.target[frame, 0] == victim
+        assert tuple(track.position[frame, victim]) == (kill["x"], kill["y"])
+        assert (
+            np.linalg.norm(
+                track.shortest(track.hunt.position[frame, 0] - track.position[frame, victim])
+            )
+            < 0.1
+        )
+        gaps = np.linalg.norm(
+            track.shortest(track.position[frame] - track.position[frame, victim]), axis=1
+        )
+        assert kill["nnd"] == pytest.approx(np.sort(gaps)[1])
+
+
+def test_a_thinned_recording_keeps_every_so_many_steps():
+    whole, thin = simulate(SHORT, 2), simulate(SHORT, 2, every=7)
+    assert np.array_equal(thin.position, whole.position[::7], equal_nan=True)
+    assert np.array_equal(thin.hunt.eating, whole.hunt.eating[::7])
+    assert thin.fps == pytest.approx(5 / 7)
+    with pytest.raises(InputError, match="1 or more"):
+        simulate(SHORT, 2, every=0)
+
+
+def test_the_episode_ends_with_the_last_prey():
+    scenario = SCHOOL.changed(predator={"confusable": False})
+    track = simulate(scenario, 1)
+    assert len(track.hunt.kills) == 100
+    assert track.time[-1] == pytest.approx(track.hunt.kills["time"][-1])
+    assert 0 < play(scenario, 1).survival_time < 0.5
+
+
+def test_all_start_in_the_central_square():
+    start = simulate(SHORT, 3).position[0]
+    assert 1.15 < np.abs(start - 16).max() <= 1.25
+
+
+def test_a_tank_reflects_and_a_torus_wraps():
+    ends = {}
+    for arena in ("tank", "torus", "plane"):
+        scenario = SHORT.changed(world={"arena": arena}, prey={"count": 1}, predator={"count": 0})
+        episode = Episode(scenario, 0)
+        episode.school[[X, Y, HEADING], 0] = 31.98, 5, 0
+        episode.advance(1)
+        ends[arena] = episode.school[X, 0], abs(episode.school[HEADING, 0])
+    assert ends["tank"] == pytest.approx((31.96, math.pi))
+    assert ends["torus"] == pytest.approx((0.04, 0))
+    assert ends["plane"] == pytest.approx((32.04, 0))

@@ -1,0 +1,40 @@
+"""An experiment that runs in a moment, and ways to run it."""
+
+from preyevo.evo.evolution import complete
+from preyevo.evo.executors import open_executor
+from preyevo.evo.folder import RunFolder
+from preyevo.experiments.settings import load_experiment
+
+TINY = {
+    "prey.count": 20,
+    "world.duration": 20.0,
+    "search.generations": 4,
+    "search.population": 6,
+    "search.episodes": 2,
+    "search.finalists": 3,
+    "search.final_episodes": 2,
+    "search.report_episodes": 3,
+    "search.label_episodes": 1,
+    "search.label_every": 0,
+}
+FLAGS = [text for key, value in TINY.items() for text in ("--set", f"{key}={value}")]
+
+
+def started(path, settings=None):
+    """A run folder with no generation yet."""
+    run = RunFolder(path, load_experiment("confusion", None, TINY | (settings or {})), [])
+    run.save()
+    return run
+
+
+def finished(run, workers=1, watch=lambda *_: None):
+    """Take a run to its end, without a report."""
+    with open_executor(workers) as executor:
+        complete([run], executor, watch)
+    return run
+
+
+def contents(path):
+    """The files that hold results."""
+    names = ("history.csv", "results.csv", "summary.json", "champions/*", "checkpoints/*")
+    return {str(f.relative_to(path)): f.read_bytes() for name in names for f in path.glob(name)}
