@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from preyevo.sim.tracks import limits, lines
-from tests.sim.tracks.samples import POSITION, long, refused, save, wide
+from tests.sim.tracks.samples import POSITION, long, refused, save, text_of, wide
 
 
 def refused_lightly(path, cause):
@@ -45,6 +45,12 @@ def test_a_huge_frame_number(tmp_path, frame, name):
 def test_too_many_frames_times_animals(tmp_path):
     table = pd.DataFrame({"frame": np.arange(10_000), "id": np.arange(10_000) // 2, "x": 1, "y": 2})
     refused_lightly(save(tmp_path, table), "10,000 frames × 5,000 animals are over the limit")
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_a_wide_table_is_refused_before_it_is_parsed(tmp_path, header):
+    top = text_of(wide(np.ones((60, 1000, 2))), header=header)
+    refused_lightly(save(tmp_path, top + "unread\n" * 40_000), "over the limit")
 
 
 def test_too_many_lines(tmp_path, monkeypatch):

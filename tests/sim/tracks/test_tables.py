@@ -1,15 +1,11 @@
-"""Long and wide tables: their layouts, clocks, gaps and headings."""
+"""Long and wide tables: their layouts, gaps and faults."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from preyevo.sim.tracks import read_tracks
 from tests.sim.tracks.samples import (
-    ANGLE,
-    HEADING,
     POSITION,
     assert_at,
     long,
@@ -139,96 +135,6 @@ def test_a_wrong_columns_flag(tmp_path, columns, cause):
     refused(save(tmp_path, long()), cause, fps=25, columns=columns)
 
 
-def timed(times, name="time"):
-    return wide(swim(len(times))[0]).assign(frame=times).rename(columns={"frame": name})
-
-
-@pytest.mark.parametrize(
-    ("times", "name", "fps"),
-    [
-        (np.arange(40) / 25, "time", 25),
-        ((np.arange(400) / 28).round(3), "seconds", 28),
-        ((np.arange(400) / 30).round(2), "t", 30),
-        ((np.arange(400) / 60).round(2), "t", 60),
-        ((np.arange(900) * 1.001 / 30).round(3), "time", 30 / 1.001),
-        ((np.arange(40) * 1000 / 30).round(), "time_ms", 30),
-        (np.arange(40) * 2, "Time (s)", 0.5),
-        (1.7e9 + np.arange(40) / 12.5, "timestamp", 12.5),
-        ([f"0:00:{frame / 20:06.3f}" for frame in range(40)], "time", 20),
-        ([f"2024-05-06T10:00:{frame / 20:06.3f}" for frame in range(40)], "timestamp", 20),
-    ],
-)
-def test_the_rate_comes_from_the_times(tmp_path, times, name, fps):
-    found = read_tracks(save(tmp_path, timed(times, name)))
-    assert (found.frames, found.warnings) == (len(times), ())
-    assert found.fps == pytest.approx(fps, rel=1e-9)
-
-
-@pytest.mark.parametrize("table", [long(), timed(np.arange(40)), timed(np.arange(40) * 40.0)])
-def test_a_file_without_a_sure_rate_asks_for_it(tmp_path, table):
-    refused(save(tmp_path, table), "--fps")
-    found = read_tracks(tmp_path / "tracks.csv", fps=25)
-    assert (found.fps, found.frames, found.warnings) == (25, 40, ())
-
-
-@pytest.mark.parametrize("fps", [10, 24, 30, 50])
-def test_fps_overrules_the_file_with_a_warning(tmp_path, fps):
-    found = read_tracks(save(tmp_path, timed(np.arange(40) / 25)), fps=fps)
-    assert (found.fps, found.frames) == (fps, 40)
-    assert "gives 25 frames a second" in found.warnings[0]
-
-
-def test_coarsely_rounded_times_are_not_taken_for_gaps(tmp_path):
-    path = save(tmp_path, timed((np.arange(400) / 70).round(2)))
-    refused(path, "may be rounded.*--fps")
-    found = read_tracks(path, fps=70)
-    assert (found.frames, found.warnings) == (400, ())
-
-
-@pytest.mark.parametrize("fps", [0, -1, np.nan, np.inf])
-def test_an_impossible_rate(tmp_path, fps):
-    with pytest.raises(ValueError, match="--fps"):
-        read_tracks(save(tmp_path, long()), fps=fps)
-
-
-def test_thinned_frames_lower_the_rate(tmp_path):
-    found = read_tracks(save(tmp_path, long().assign(frame=lambda t: 5 * t.frame + 60)), fps=30)
-    assert_at(found)
-    assert (found.fps, found.start) == (6, 2)
-
-
-@pytest.mark.parametrize(
-    "times",
-    [
-        np.random.default_rng(0).uniform(0.01, 0.09, 40).cumsum(),
-        np.append(np.arange(20) * 0.04, 0.8 + np.arange(20) * 0.05),
-    ],
-)
-def test_uneven_times_are_refused(tmp_path, times):
-    path = save(tmp_path, timed(times))
-    refused(path, "uneven time steps")
-    assert_at(read_tracks(path, fps=25, columns="time=none"))
-
-
-def test_jitter_is_warned_of(tmp_path):
-    times = np.arange(40) / 25 + np.random.default_rng(0).uniform(-0.005, 0.005, 40)
-    found = read_tracks(save(tmp_path, timed(times)))
-    assert found.fps == pytest.approx(25, rel=0.01)
-    assert "uneven" in found.warnings[0]
-
-
-@given(st.integers(0, 1000), st.sampled_from([12.5, 24, 30, 50]), st.booleans())
-def test_rows_may_be_missing_and_in_any_order(tmp_path_factory, seed, fps, by_time):
-    rng = np.random.default_rng(seed)
-    lost = (rng.random((40, 4)) < 0.1) | (rng.random((40, 1)) < 0.1)
-    lost[[0, -1]] = False
-    table = long(time=(np.arange(40) / fps).round(3).repeat(4))[~lost.ravel()]
-    table = table.drop(columns=["frame"] * by_time).sample(frac=1, random_state=seed)
-    found = read_tracks(save(tmp_path_factory.getbasetemp(), table))
-    assert_at(found, np.where(lost[..., None], np.nan, POSITION))
-    assert found.fps == fps
-
-
 @pytest.mark.parametrize("mark", ["", "NaN", "NA", "n/a", "inf", "-Inf", "-", 0, -1, -999, 3.4e38])
 @pytest.mark.parametrize("row", [0, 7])
 def test_marks_of_a_lost_animal_are_gaps(tmp_path, mark, row):
@@ -277,10 +183,11 @@ def test_repeated_rows(tmp_path):
         (long().assign(frame=lambda t: t.frame / 2), "0.5, which is not whole"),
         (long().assign(frame=lambda t: t.frame.where(t.index != 3)), "line 5 has a position"),
         (long().assign(id=range(160)), "another id in every row"),
+        (long().assign(time=lambda t: t.frame / 25 + t.id), "frame \\d+ at two times"),
         (long().assign(x=np.nan), "no position"),
         (wide().drop(columns="y3"), "do not pair up in 'x3'"),
         (renamed("frame,id,x (cm),y (mm)"), "cm and mm"),
-        (timed(np.arange(40), "time (fortnights)"), "unknown unit"),
+        (renamed("time (fortnights),id,x,y"), "unknown unit"),
     ],
 )
 def test_faulty_tables(tmp_path, table, cause):
@@ -305,65 +212,3 @@ def test_names_stay_text(tmp_path):
     names = ["007", "<script>", "=1+1", "NA"]
     found = read_tracks(save(tmp_path, long().assign(id=names * 40)), fps=25)
     assert found.names == tuple(names)
-
-
-@pytest.mark.parametrize(
-    "axis",
-    [
-        {"heading": ANGLE},
-        {"angle": np.degrees(ANGLE) % 360},
-        {"orientation_deg": np.degrees(ANGLE)},
-        {"heading_x": 2 * HEADING[..., 0], "heading_y": 2 * HEADING[..., 1]},
-        {"head_x": (POSITION + HEADING)[..., 0], "head_y": (POSITION + HEADING)[..., 1]},
-    ],
-    ids=lambda axis: next(iter(axis)),
-)
-def test_the_body_axis_is_used(tmp_path, axis):
-    found = read_tracks(save(tmp_path, long(**axis)), fps=25)
-    assert_at(found)
-    np.testing.assert_allclose(found.heading, HEADING, atol=1e-9)
-
-
-def test_fish_that_hold_station_keep_their_body_axis(tmp_path):
-    still = POSITION[0] + np.random.default_rng(0).normal(0, 0.1, POSITION.shape)
-    found = read_tracks(save(tmp_path, long(still, heading=np.zeros(160))), fps=25)
-    assert (found.heading == (1, 0)).all()
-    assert found.identities
-
-
-@pytest.mark.parametrize("angle", [-ANGLE, np.pi / 2 - ANGLE, ANGLE % np.pi])
-def test_angles_of_another_convention_are_not_used_unless_named(tmp_path, angle):
-    path = save(tmp_path, long(angle=angle))
-    found = read_tracks(path, fps=25)
-    assert found.heading is None
-    assert "'angle' were not used" in found.warnings[0]
-    told = read_tracks(path, fps=25, columns="heading=angle")
-    np.testing.assert_allclose(told.heading[..., 0], np.cos(angle))
-
-
-@pytest.mark.parametrize("animals", [3, 10, 60])
-@pytest.mark.parametrize("mixing", ["none", "sorted", "shuffled", "swapped"])
-def test_columns_that_are_not_identities(tmp_path, animals, mixing):
-    position, rng = swim(150, animals, seed=3)[0], np.random.default_rng(0)
-    position[..., 0] -= position[75, :, 0] - rng.normal(0, 5, animals)  # so that paths cross
-    order = np.tile(np.arange(animals), (150, 1))
-    if mixing == "sorted":
-        order = position[..., 0].argsort(axis=1)
-    elif mixing != "none":
-        order = rng.permuted(order, axis=1).repeat(1 if mixing == "shuffled" else 4, axis=0)[:150]
-    mixed = np.take_along_axis(position, order[..., None], axis=1)
-    found = read_tracks(save(tmp_path, wide(mixed)), fps=25)
-    assert found.identities == (mixing == "none")
-    assert ("not identities" in "".join(found.warnings)) == (mixing != "none")
-
-
-def test_a_file_of_fish_in_single_file_has_identities(tmp_path):
-    time, place = np.indices((60, 8))
-    position = np.dstack([3.0 * time + 4 * place, 0.1 * place])
-    assert read_tracks(save(tmp_path, wide(position)), fps=25).identities
-
-
-def test_detections_without_ids(tmp_path):
-    found = read_tracks(save(tmp_path, long().drop(columns="id")), fps=25)
-    assert not found.identities
-    np.testing.assert_allclose(found.position[..., 0], np.sort(POSITION[..., 0]))

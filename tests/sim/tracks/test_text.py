@@ -111,12 +111,19 @@ def grouped(mark, decimal):
         cells(CLEAN["long"], grouped(".", ","), ";"),
         cells(CLEAN["long"], grouped("\xa0", ","), ";"),
         text_of(long(), float_format="%.3f", sep=";", decimal=","),
+        text_of(long().assign(frame=lambda t: t.frame + 500), float_format="%.3f", sep=";"),
         text_of(long().assign(note=["two\nlines", "a, b", '5"', ""] * 40)),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_spaces_units_thousands_and_notes(tmp_path, text):
     assert_at(read_tracks(save(tmp_path, text), fps=25))
+
+
+def test_three_decimals_beside_whole_frames_are_not_thousands(tmp_path):
+    table = long(POSITION - 250).assign(frame=lambda t: t.frame + 500)
+    text = text_of(table, float_format="%.3f", sep=";", decimal=",")
+    assert_at(read_tracks(save(tmp_path, text), fps=25), POSITION - 250)
 
 
 @pytest.mark.parametrize("mark", ",.")

@@ -54,9 +54,11 @@ class Table:
     Attributes:
         names: the header's cells; all empty without a header.
         above: the rows above the header.
+        rows: about how many rows there are.
     """
 
     names: list[str]
+    rows: int
     above: Sequence[list[str]] = ()
 
     def holds_text(self, column: int) -> bool:
@@ -81,7 +83,7 @@ class ArrayTable(Table):
     """Equally long arrays as a table."""
 
     def __init__(self, columns: Sequence[np.ndarray], names: Sequence[str] = ()) -> None:
-        self._columns = columns
+        self._columns, self.rows = columns, len(columns[0])
         self.names = list(names) or [""] * len(columns)
 
     def holds_text(self, column: int) -> bool:

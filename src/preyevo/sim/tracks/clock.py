@@ -51,11 +51,11 @@ def find_clock(
     if frame is None and time is not None and rate and (seconds or (time % 1).any()):
         frame = _on_grid(time, rate)  # which also tells if frames were thinned out
     if frame is not None:
-        ticks, row, inverse = np.unique(frame, return_index=True, return_inverse=True)
+        ticks, inverse = np.unique(frame, return_inverse=True)
         _check_frames(ticks)
         count = (ticks - ticks[0]).astype(np.int64)
         stride = int(np.gcd.reduce(count)) if len(count) > 2 else 1
-        times = None if time is None else time[row]
+        times = None if time is None else _frame_times(ticks, inverse, time)
     else:
         assert time is not None
         times, inverse = np.unique(time, return_inverse=True)
@@ -94,6 +94,22 @@ def _check_frames(ticks: np.ndarray) -> None:
         )
     if np.abs(ticks).max() > 2**53:
         raise InputError(f"has the frame number {np.abs(ticks).max():g}, over the limit of 2^53.")
+
+
+def _frame_times(ticks: np.ndarray, inverse: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """Each frame's time, on which its rows must agree."""
+    known = np.isfinite(time)
+    first, last = np.full(len(ticks), np.inf), np.full(len(ticks), -np.inf)
+    np.minimum.at(first, inverse[known], time[known])
+    np.maximum.at(last, inverse[known], time[known])
+    timed = first[np.isfinite(first)]
+    if len(timed) > 1 and (last - first).max() > np.ptp(timed) / (len(timed) - 1):
+        at = (last - first).argmax()
+        raise InputError(
+            f"has frame {ticks[at]:.0f} at two times, {first[at]:.12g} and {last[at]:.12g}. "
+            "Choose the right clock with --columns frame=none or --columns time=none."
+        )
+    return first
 
 
 def _check_span(count: np.ndarray, ticks: np.ndarray) -> None:

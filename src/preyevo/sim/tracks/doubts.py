@@ -79,19 +79,34 @@ def why_not_identities(position: np.ndarray) -> str:
     relative = _lengths(after[:, None] - drift[:, None, None] - now[:, :, None])
     itself = np.eye(animals, dtype=bool)
     jerky = _lengths(after - 2 * now + before) > 0.7 * own
-    leaps = (jerky & (own > 4 * nearest) & (own > 3 * _quantile(nearest)))[seen].mean()
+    replaced = jerky & (own > 4 * nearest)
+    leaps = (replaced & (own > 3 * _quantile(nearest)))[seen].mean()
     for axis, name in enumerate("xy"):
         rises = np.diff(now[..., axis], axis=1)
         rises = rises[np.isfinite(rises)]
         if rises.size and max((rises >= 0).mean(), (rises <= 0).mean()) > 0.9 and leaps > 0.002:
             return f"the animals are sorted by {name} in each frame"
-    if jerky[seen].mean() > 0.5 and (
-        _quantile(relative[:, itself]) > 0.7 * _quantile(relative[:, ~itself])
-    ):
+    lost = _quantile(relative[:, itself]) > 0.7 * _quantile(relative[:, ~itself])
+    if lost and jerky[seen].mean() > 0.5 and not _keeps_its_place(now, after):
         return "an animal is about as far from its next position as from any other's"
+    leaps = (replaced & (own > 3 * _quantile(own)))[seen].mean()
     if leaps > 0.05:
         return f"in {leaps:.0%} of steps an animal leaps, and another takes its place"
     return ""
+
+
+def _keeps_its_place(now: np.ndarray, after: np.ndarray) -> bool:
+    """Whether the inner animals stay inner, as they do even in a fast whirling ball."""
+    both = np.isfinite(now + after)
+    count = np.maximum(both.sum(axis=1, keepdims=True), 1)
+    radii = []
+    for points in (now, after):
+        points = np.where(both, points, 0)
+        radius = _lengths(points - points.sum(axis=1, keepdims=True) / count) * both[..., 0]
+        radii.append((radius - radius.sum(axis=1, keepdims=True) / count[..., 0]) * both[..., 0])
+    first, second = radii
+    alike = (first * second).sum() > 0.3 * np.sqrt((first**2).sum() * (second**2).sum())
+    return bool(alike) and now.shape[1] > 2
 
 
 def why_not_axis(position: np.ndarray, heading: np.ndarray) -> str:

@@ -34,8 +34,8 @@ def open_text(path: Path, encoding: str, newline: str | None = None) -> TextIO:
     return path.open(encoding=encoding, errors="preyevo-cp1252", newline=newline)
 
 
-def survey(path: Path) -> str:
-    """A file's encoding, from one quick pass that also refuses binary or overlong files."""
+def survey(path: Path) -> tuple[str, int]:
+    """A file's encoding and lines, from a quick pass that refuses binary or overlong files."""
     with path.open("rb") as file:
         encoding = encoding_of(file.read(400))
         file.seek(0)
@@ -53,7 +53,7 @@ def survey(path: Path) -> str:
                 if encoding != "utf-8":
                     raise InputError(NOT_TEXT) from None
                 encoding = LEGACY
-    return encoding
+    return encoding, lines
 
 
 def blocks(path: Path, encoding: str) -> Iterator[tuple[int, list[str], bool]]:

@@ -82,7 +82,7 @@ def read_measures(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 def _rows(path: Path) -> tuple[list[str], list[list[str]]]:
     check_bytes(path.stat().st_size)
-    with open_text(path, survey(path), newline="") as file:
+    with open_text(path, survey(path)[0], newline="") as file:
         for separator in list(SEPARATORS)[:-1]:
             file.seek(0)
             reader = csv.reader(file, delimiter=separator)

@@ -70,6 +70,7 @@ def _load(source: Source, table: Table) -> tuple[Roles, Cells]:
         roles.units["time"] = ""
     else:
         roles = find_roles(table, source.columns)
+        check_grid(table.rows, len(roles.animals))
         shared = roles.shared
         indexed = not table.names[0] and len(roles.animals) > 1 and 0 not in roles.used()
         if indexed and not {"frame", "time"} & {*shared, *roles.told} and not table.holds_text(0):

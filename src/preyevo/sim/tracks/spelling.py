@@ -1,7 +1,7 @@
 """How numbers are spelled in text: decimal marks, thousands and missing values."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ _NUMBER = re.compile(
     r"|[-+]?(inf|infinity)",
     re.IGNORECASE | re.ASCII,
 )
-_WHOLE = re.compile(r"[-+−]?[1-9]\d{0,2}")
+_HUNDREDS = re.compile(r"[-+−]?[1-9]\d\d")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -51,13 +51,18 @@ class Spelling(NamedTuple):
         return np.array(cells.mask(wrong, "nan"), float), (wrong & ~missing).to_numpy()
 
 
-def find_spelling(columns: Iterable[Iterable[str]], separator: str) -> Spelling | None:
-    """The spelling that the cells of some columns point to, or None if all are whole numbers."""
+def find_spelling(
+    columns: Mapping[int, Iterable[str]], counters: Container[int], separator: str
+) -> Spelling | None:
+    """The spelling that the cells of some columns point to, or None if all are whole numbers.
+
+    `counters` are the columns that are whole in any spelling, such as frames.
+    """
     sure = {".": 0, ",": 0}
     doubtful: dict[str, str] = {}
     bare, thousands = [], False
     grouped = {mark: re.compile(_grouped(mark)) for mark in sure}
-    for column in columns:
+    for at, column in columns.items():
         cells = list(filter(is_number, column))
         for cell in cells:
             mark = max(sure, key=cell.rfind)
@@ -68,10 +73,8 @@ def find_spelling(columns: Iterable[Iterable[str]], separator: str) -> Spelling 
             else:
                 sure[mark] += 1
                 thousands |= _OTHER[mark] in cell
-        # Counters are whole in any spelling. Numbers in the hundreds are likely coordinates.
-        bare += [cell for cell in cells if len(cell) > 2 and _WHOLE.fullmatch(cell)][:1] * (
-            "0" not in cells and "1" not in cells
-        )
+        if at not in counters:
+            bare += [cell for cell in cells if _HUNDREDS.fullmatch(cell)][:1]
     if any(sure.values()):
         return Spelling(max(sure, key=sure.__getitem__), thousands)
     for mark, cell in doubtful.items():

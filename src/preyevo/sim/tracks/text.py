@@ -13,9 +13,11 @@ from preyevo.sim.tracks.cells import Cells, Labels, Table
 from preyevo.sim.tracks.header import SEPARATORS, find_head, is_comment
 from preyevo.sim.tracks.limits import check_array
 from preyevo.sim.tracks.lines import LEGACY, blocks, split, survey, tabbed
+from preyevo.sim.tracks.names import parse_name
 from preyevo.sim.tracks.spelling import Spelling, find_spelling, is_number, is_text
 
-_COMMON_GAPS = ["", "nan", "NaN", "NAN", "NA", "-nan"]
+_COMMON_GAPS = ["", "nan", "NaN", "NAN", "NA", "-nan", "N/A", "n/a", "#N/A", "null", "NULL", "-"]
+_LONG = 16  # columns of numbers; a narrower table is held in bounds by the limit on lines
 # Before 3.1, pandas's usual parser may lose the last bit of a number.
 _OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT = {"float_precision": "round_trip"} if _OLD else {}
@@ -26,11 +28,17 @@ class TextTable(Table):
 
     def __init__(self, path: Path, notes: list[str], warnings: list[str]) -> None:
         self._path, self._notes, self._warnings = path, notes, warnings
-        self._encoding = survey(path)
+        self._encoding, lines = survey(path)
         self._head = find_head(next(blocks(path, self._encoding), (1, [""], True))[1])
         self.names, self.above = self._head.names, self._head.above
+        self.rows = lines + 1 - self._head.first
         self._separator = self._head.separator.replace(" ", "\t")
         self._spelling: Spelling | None = None
+        self._counters = {
+            at
+            for at, name in enumerate(self.names[:20])
+            if (parse_name(name).role in ("frame", "time", "id") if name else at == 0)
+        }
 
     def holds_text(self, column: int) -> bool:
         cells = [row[column] for row in self._head.sample]
@@ -38,10 +46,14 @@ class TextTable(Table):
 
     def load(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> Cells:
         head = self._head
+        if len(numbers) > _LONG:
+            check_array("the table", (self.rows, len(numbers)))
         self._spelling = find_spelling(
-            ([row[column] for row in head.sample] for column in numbers), head.separator
+            {column: [row[column] for row in head.sample] for column in numbers},
+            self._counters,
+            head.separator,
         )
-        values, line_numbers, rows = [], [], 0
+        values, line_numbers = [], []
         blank: list[int] = []
         codes: dict[int, list[np.ndarray]] = {column: [] for column in texts}
         known: dict[int, dict[str, int]] = {column: {} for column in texts}
@@ -50,8 +62,6 @@ class TextTable(Table):
             lines, line = self._checked(lines[skipped:], first + skipped, blank)
             if not lines:
                 continue
-            rows += len(lines)
-            check_array("the table", (rows, max(len(numbers) // 2, 1)))
             block, frame = self._parse(lines, line, list(numbers), list(texts))
             values.append(block)
             line_numbers.append(line)
@@ -61,7 +71,7 @@ class TextTable(Table):
                 codes[column].append(np.array(table, np.int32)[local])
             if not ended and len(self.names) - 1 in numbers:
                 self._doubt_the_end(lines, line[-1])
-        if not rows:
+        if not values:
             raise InputError("holds no rows of numbers. Is it a table of positions?")
         self._describe()
         return Cells(
@@ -146,7 +156,7 @@ class TextTable(Table):
         except ValueError:
             frame = read(object)
         self._spelling = self._spelling or find_spelling(
-            (frame[column] for column in numbers), self._head.separator
+            {column: frame[column] for column in numbers}, self._counters, self._head.separator
         )
         cells = frame[numbers].to_numpy()
         values, wrong = (self._spelling or Spelling()).parse(pd.Series(cells.ravel(), dtype=object))
