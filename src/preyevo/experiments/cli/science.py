@@ -19,6 +19,7 @@ from preyevo.experiments.cli.options import (
     print_table,
 )
 from preyevo.experiments.progress import say
+from preyevo.experiments.studies import STUDIES
 
 
 def simulate(
@@ -84,7 +85,10 @@ def models(
 
 def reproduce(
     studies: Annotated[
-        list[str] | None, Argument(metavar="[STUDY]...", help="[default: the classic models']")
+        list[str] | None,
+        Argument(
+            metavar="[STUDY]...", help=f"{', '.join(STUDIES)}.  [default: the classic models']"
+        ),
     ] = None,
     quick: Annotated[bool, Option("--quick", help="Run reduced forms, as a first look.")] = False,
     out: Annotated[

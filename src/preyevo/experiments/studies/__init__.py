@@ -21,5 +21,15 @@ STUDIES: Registry[Callable[[Any], None]] = Registry(
         "size-sorting": "size_sorting:study",
         "obstructed-perception": "obstructed:study",
         "direct-benefits": "direct_benefits:study",
+        "evolved-strategies": "evolved_strategies:study",
     },
+)
+CLASSICS = (
+    "aoki-1982",
+    "huth-wissel-1992",
+    "zonal",
+    "body-form",
+    "size-sorting",
+    "obstructed-perception",
+    "zebrafish",
 )

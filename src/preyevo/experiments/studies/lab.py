@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from preyevo.common.files import cannot_write, csv_text, replacing, write_text
 from preyevo.common.versions import code_key
+from preyevo.evo.evolution import complete
 from preyevo.evo.executors import Executor
+from preyevo.evo.folder import RunFolder, is_run, locked
 from preyevo.evo.scheduler import Work, gather
 from preyevo.evo.seeds import seed_for
 from preyevo.experiments.progress import Progress, say
+from preyevo.experiments.settings import load_experiment
 from preyevo.experiments.style import figure_style
 
 if TYPE_CHECKING:
@@ -52,9 +55,9 @@ class Lab:
     def map(
         self, name: str, function: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]
     ) -> list[Any]:
-        """`[function(*job) for job in jobs]`, on the executor, skipping what an earlier try finished.
+        """`[function(*job) for job in jobs]`, on the executor, less what an earlier try finished.
 
-        The function is a top-level one. Jobs and results are plain values, fit for JSON, NaN allowed.
+        The function is a top-level one. Jobs and results are plain values for JSON, or NaN.
         """
         jobs = list(jobs)
         keys = [_key(function, job) for job in jobs]
@@ -77,6 +80,17 @@ class Lab:
         with Progress(f"{self.study}, {name}", shown=self.shown) as progress:
             gather(self.executor, Work(function, [jobs[i] for i in wanted], arrived=arrived))
         return [known[key] for key in keys]
+
+    def evolve(self, settings: Mapping[str, Any]) -> RunFolder:
+        """A finished run of the paper's experiment with some settings changed, and our seed."""
+        experiment = load_experiment("confusion", self.seed, {"name": self.study, **settings})
+        key = hashlib.sha256(repr((self.seed, sorted(settings.items()))).encode()).hexdigest()[:8]
+        path = self.folder / "work" / f"run-{key}"
+        with locked(path), Progress(self.study, shown=self.shown) as watch:
+            run = RunFolder.open(path) if is_run(path) else RunFolder(path, experiment, [])
+            run.save()
+            complete([run], self.executor, watch)
+        return run
 
     def _recall(self, path: Path, keys: set[str]) -> dict[str, Any]:
         known, foreign = {}, 0

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from preyevo.common.files import csv_text, write_text
 from preyevo.evo.executors import open_executor
-from preyevo.experiments.studies import STUDIES
+from preyevo.experiments.studies import CLASSICS, STUDIES
 from preyevo.experiments.studies.lab import Claim, Lab
 
 
@@ -22,8 +22,11 @@ def reproduce(
     ray: str | None = None,
     progress: bool = False,
 ) -> list[Claim]:
-    """Measure the claims of some papers. Each study writes to `out`/STUDY, and resumes there."""
-    names = [studies] if isinstance(studies, str) else list(studies) or list(STUDIES)
+    """Measure the claims of some papers. By default, those of the seven classic models.
+
+    Each study writes to `out`/STUDY, and resumes there. `quick` runs reduced forms.
+    """
+    names = [studies] if isinstance(studies, str) else list(studies) or CLASSICS
     chosen = {name: STUDIES[name] for name in names}
     root = Path(out) if out else default_folder(quick)
     claims = []
