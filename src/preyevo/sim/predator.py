@@ -106,8 +106,8 @@ def hunt(
         if p.random_exit and hunters[EATING, k] == 0:
             face_anywhere(hunters, k, world, rng)
         return -1
-    _survey(hunters, k, school, n, p, world, scratch)
-    target = _choose(n, int(hunters[CHASED, k]), p, scratch)
+    near = _survey(hunters, k, school, n, p, world, scratch)
+    target = _choose(n, int(hunters[CHASED, k]), p, scratch) if near else -1
     hunters[CHASED, k] = target
     if target >= 0:
         dx, dy, dz = _toward(hunters, k, school, target, world)
@@ -147,29 +147,36 @@ def _survey(
     p: Record,
     world: Record,
     scratch: np.ndarray,
-) -> None:
-    """Note each prey's distance and area: sector × rings + ring, or more if it is out of sight."""
+) -> bool:
+    """Note each prey's distance and area: sector × rings + ring, or more if it is out of sight.
+
+    Returns whether any is within range, as for most of an episode none is.
+    """
     period, x, y, z = world.period, hunters[X, k], hunters[Y, k], hunters[Z, k]
     sine, cosine = sincos(hunters[HEADING, k])
-    unseen = p.sectors * p.rings
+    unseen, near = p.sectors * p.rings, False
     for first in range(0, n, WIDTH):
         dx = convert(wrap(load(school, X, first) - x, period), np.float32)
         dy = convert(wrap(load(school, Y, first) - y, period), np.float32)
-        square = dx * dx + dy * dy
-        ahead = where(square > 0.0, dx * cosine + dy * sine, 1.0)
-        bearing = compass(ahead, dy * cosine - dx * sine) - p.base
+        square = level = dx * dx + dy * dy
         if world.dimensions == 3:
             dz = convert(wrap(load(school, Z, first) - z, period), np.float32)
             square += dz * dz
         distance = sqrt(square)
-        area = spread(np.int32(0))
+        seen = (distance < p.range) & (lane_numbers() + first < n)
+        if not count(seen):
+            store(scratch, _AREA, first, unseen)
+            continue
+        ahead = where(level > 0.0, dx * cosine + dy * sine, 1.0)
+        bearing = compass(ahead, dy * cosine - dx * sine) - p.base
+        area, near = spread(np.int32(0)), True
         for ring in range(p.rings - 1):
             area = where(distance < p.radii[ring], area, area + 1)
         for sector in range(p.sectors):
             area = where(bearing < p.limits[sector], area, area + p.rings)
-        seen = (distance < p.range) & (lane_numbers() + first < n)
         store(scratch, _AREA, first, where(seen, area, unseen))
         store(scratch, _DISTANCE, first, reinterpret(distance, np.int32))
+    return near
 
 
 @lean
