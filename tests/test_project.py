@@ -4,10 +4,13 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+
+from preyevo.experiments.settings import load_experiment
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("results/**/*.md")]
@@ -38,3 +41,19 @@ def test_the_wheel_holds_every_file_of_the_package(tmp_path):
     subprocess.run([*command, source], check=True, capture_output=True)
     (wheel,) = tmp_path.glob("*.whl")
     assert wanted - set(zipfile.ZipFile(wheel).namelist()) == set()
+
+
+def test_the_python_example_runs(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)[
+        1
+    ]
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert "(301, 100, 2)" in printed
+    assert (tmp_path / "two.html").exists()
+
+
+def test_the_manuals_experiments_are_valid():
+    examples = re.findall(
+        r"```toml\n(.*?)```", (ROOT / "docs" / "evolving.md").read_text(), re.DOTALL
+    )
+    assert [len(load_experiment(tomllib.loads(text)).conditions) for text in examples] == [1, 6, 1]
