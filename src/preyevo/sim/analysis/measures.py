@@ -25,6 +25,44 @@ from preyevo.sim.trajectory import Trajectory
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = [
+    "Oscillation",
+    "angular_deviation",
+    "animal_centre_distance",
+    "animal_density",
+    "animal_nnd",
+    "animal_speed",
+    "animal_turning_rate",
+    "asymmetry",
+    "centre",
+    "centre_distance",
+    "circling",
+    "confusion",
+    "convexity",
+    "coordination",
+    "expanse",
+    "front_position",
+    "group_count",
+    "group_speed",
+    "group_turning_rate",
+    "headings",
+    "homogeneity",
+    "length",
+    "local_density",
+    "main_group",
+    "main_group_share",
+    "nnd",
+    "oscillation",
+    "polarization",
+    "rotation",
+    "solitude",
+    "speed",
+    "spread",
+    "survival",
+    "table",
+    "width",
+]
+
 Formula = Callable[[Scene], np.ndarray]
 
 
