@@ -6,9 +6,11 @@ out and each feature weighed by how much it scatters.
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.stats import chi2
 
 POINTS_A_TERM = 4  # with fewer, products of parameters are left out, and then squares
 SHRINKAGE = 0.05  # of the features' covariance toward its diagonal
+CHANCE = 0.01  # a term that noise would give more often than this is left out
 LEASH = 2.0  # a solution is held loosely to the points: within about this many of their SDs
 MISFITS = np.geomspace(1e-4, 1, 41)  # the SDs that the model's own error may have
 
@@ -22,7 +24,8 @@ class Surface:
     def __init__(self, points: np.ndarray, features: np.ndarray, noise: float) -> None:
         count, axes = points.shape
         self.centre = points.mean(axis=0)
-        self.root = np.linalg.cholesky(np.atleast_2d(np.cov(points.T)) + 1e-12 * np.eye(axes))
+        variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
+        self.root = directions * np.sqrt(np.maximum(variances, 1e-12))
         self._whiten = np.linalg.inv(self.root)
         # A term is a product of two of 1, z1, z2, ..., where z is a whitened point.
         first, second = np.triu_indices(axes + 1)
@@ -30,16 +33,34 @@ class Surface:
             self._pairs = first[kept], second[kept]
             if kept.sum() * POINTS_A_TERM <= count:
                 break
-        self._terms, self._features = self._expand(points), features
-        terms = self._terms.shape[1]
-        self.slopes = np.linalg.lstsq(self._terms, features)[0]
+        self._regress(points, features)
+        # Terms of pure noise would seem to pin down a parameter that has no effect.
+        kept = self._telling()
+        self._pairs = self._pairs[0][kept], self._pairs[1][kept]
+        self._regress(points, features)
+        self._variances *= noise + kept.sum() / count
+        #: The SD of each feature's error that noise does not explain. `match` sets it.
+        self.misfit = MISFITS[-1] / 10
+
+    def _regress(self, points: np.ndarray, features: np.ndarray) -> None:
+        self._terms = self._expand(points)
+        count, terms = self._terms.shape
+        self._inverse = np.linalg.pinv(self._terms)
+        self.slopes = self._inverse @ features
         self.residuals = (features - self._terms @ self.slopes) * np.sqrt(count / (count - terms))
         scatter = self.residuals.T @ self.residuals / count
         scatter = (1 - SHRINKAGE) * scatter + SHRINKAGE * np.diag(np.diag(scatter))
         variances, self._directions = np.linalg.eigh(scatter)
-        self._variances = np.maximum(variances, 0) * (noise + terms / count)
-        #: The SD of each feature's error that noise does not explain. `match` sets it.
-        self.misfit = MISFITS[-1] / 10
+        self._variances = np.maximum(variances, 1e-16)
+
+    def _telling(self) -> np.ndarray:
+        """Which terms stand out of the noise, by an approximation of Hotelling's test."""
+        weights = self._directions / np.sqrt(self._variances)
+        strengths = ((self.slopes @ weights) ** 2).sum(axis=1) / (self._inverse**2).sum(axis=1)
+        dimensions = max(((self.residuals @ weights) ** 2).sum(axis=1).mean(), 1)
+        freedom = len(self._terms) - len(self.slopes)
+        limit = chi2.isf(CHANCE, dimensions) * freedom / max(freedom - dimensions, 1)
+        return (strengths > limit) | (self._pairs[1] == 0)
 
     def _padded(self, points: np.ndarray) -> np.ndarray:
         z = (points - self.centre) @ self._whiten.T
@@ -56,8 +77,7 @@ class Surface:
     def resampled(self, rng: np.random.Generator) -> np.ndarray:
         """The slopes as other episodes might have given them, by a wild bootstrap."""
         signs = rng.choice([-1.0, 1.0], (len(self.residuals), 1))
-        gram = self._terms.T @ self._terms
-        return self.slopes + np.linalg.lstsq(gram, self._terms.T @ (signs * self.residuals))[0]
+        return self.slopes + self._inverse @ (signs * self.residuals)
 
     def match(self, target: np.ndarray) -> np.ndarray:
         """The point that best gives `target`, and the likeliest `misfit` with it.

@@ -117,6 +117,9 @@ def _parameters(space: Space, found: Found, freedom: int) -> pd.DataFrame:
     ends = np.quantile(found.replicates, [0.025, 0.975], axis=0)
     ends = found.point + (ends - found.point) * stdtrit(freedom, 0.975) / ndtri(0.975)
     lows, highs = np.minimum(ends[0], found.point), np.maximum(ends[1], found.point)
+    # The replicates come from a local surface, which cannot rule out the rest of so wide a range.
+    unknown = highs - lows > PINNED["loosely"]
+    lows, highs = np.where(unknown, 0, lows), np.where(unknown, 1, highs)
     rows = [
         {
             "parameter": axis.name,
@@ -145,7 +148,9 @@ def _misfits(table: pd.DataFrame, scatter: np.ndarray) -> list[str]:
     if poor.empty:
         return []
     ratios = (poor.fit_mean / poor.held_out_mean)[poor.unit.str.startswith("m")]
-    mend = " Check --scale, and the model's lengths and speeds." * (~ratios.between(1 / 3, 3)).any()
+    mend = " Check --scale, and the model's lengths and speeds." * (
+        not ratios.between(1 / 3, 3).all()
+    )
     return [
         f"the fitted model does not reproduce {', '.join(poor.index)}. "
         f"Its parameters may say little about these animals.{mend}"

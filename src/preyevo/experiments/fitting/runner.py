@@ -64,6 +64,9 @@ def fit(
     """
     genes = MODELS[model].genes
     tables = apply({"prey": {"model": model}}, settings or {})
+    for name, table in tables.items():
+        if not isinstance(table, Mapping):
+            raise InputError(f"{name} must be a table: set its keys as {name}.KEY.")
     if tables["prey"]["model"] != model:
         raise InputError(f"prey.model is set, but the model to fit is {model}. Leave it out.")
     named = _read(tracks, fps, columns)
@@ -119,10 +122,15 @@ def _read(tracks: Track | Iterable[Track], fps: float | None, columns: str | Non
     listed = [tracks] if isinstance(tracks, str | os.PathLike | Trajectory) else list(tracks)
     if not listed or not all(isinstance(each, str | os.PathLike | Trajectory) for each in listed):
         raise InputError("tracks must be one or more files or Trajectory objects.")
+    paths = [Path(each) for each in listed if not isinstance(each, Trajectory)]
+    distinct = len({path.name for path in paths} - {""}) == len(paths)
     return [
         (f"track {k}", each)
         if isinstance(each, Trajectory)
-        else (Path(each).name, read_tracks(each, fps=fps, columns=columns))
+        else (
+            Path(each).name if distinct else str(each),
+            read_tracks(each, fps=fps, columns=columns),
+        )
         for k, each in enumerate(listed, 1)
     ]
 
