@@ -14,6 +14,7 @@ from tests.sim.tracks.samples import (
     long,
     refused,
     save,
+    swim,
     text_of,
     wide,
 )
@@ -156,6 +157,18 @@ def test_a_damaged_line_is_named(tmp_path, monkeypatch, line, block):
 def test_a_damaged_first_row_is_not_taken_for_a_title(tmp_path, layout, cell):
     text = re.sub("^0,", f"{cell},", CLEAN[layout], count=1, flags=re.MULTILINE)
     refused(save(tmp_path, text), f"has '{cell}'", fps=25)
+
+
+@pytest.mark.parametrize(
+    "way", ["semicolons and decimal commas", "all quoted", "trailing separators"]
+)
+def test_a_very_wide_table(tmp_path, way):
+    position = swim(animals=50)[0]
+    position[[0, 9, -1], 0] = position[-1, -1] = float("nan")
+    text = text_of(wide(position).iloc[:, 1:])
+    assert_at(read_tracks(save(tmp_path, SAVED[way](text)), fps=25), position)
+    damaged = text.replace(str(position[5, 7, 0]), "lost")
+    refused(save(tmp_path, SAVED[way](damaged)), "line 7 has 'lost' under 'x8'", fps=25)
 
 
 def test_blocks_join_up(tmp_path, monkeypatch):

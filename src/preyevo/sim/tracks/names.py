@@ -1,9 +1,11 @@
 """What a column's name says about its contents."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from preyevo.common.files import from_text
+from preyevo.sim.tracks.limits import MAX_COLUMNS
 
 LENGTHS = {"m": "m", "cm": "cm", "mm": "mm", "um": "µm", "µm": "µm", "bl": "BL"}
 LENGTHS |= dict.fromkeys(["px", "pix", "pixel", "pixels"], "px")
@@ -50,6 +52,7 @@ class Name(NamedTuple):
     rank: int = 0
 
 
+@lru_cache(MAX_COLUMNS)
 def parse_name(name: str) -> Name:
     text, unit = _split_unit(from_text(name.strip())[:200])
     flat = re.sub(r"[\W_]", "", text.lower())

@@ -62,7 +62,7 @@ class Source:
 
         return TextTable(self.path, self.notes, self.warnings)
 
-    @property
+    @cached_property
     def header(self) -> list[str]:
         """A text table's column names, in lower case."""
         return [name.lower() for name in self.table.names] if self.table else []

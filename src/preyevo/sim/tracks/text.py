@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import repeat
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from preyevo.sim.tracks.names import parse_name
 from preyevo.sim.tracks.spelling import Spelling, find_spelling, is_number, is_text
 
 _COMMON_GAPS = ["", "nan", "NaN", "NAN", "NA", "-nan", "N/A", "n/a", "#N/A", "null", "NULL", "-"]
+_WIDE = 64  # columns
 _LONG = 16  # columns of numbers; a narrower table is held in bounds by the limit on lines
 # Before 3.1, pandas's usual parser may lose the last bit of a number.
 _OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
@@ -128,6 +130,9 @@ class TextTable(Table):
     ) -> tuple[np.ndarray, pd.DataFrame]:
         """The numbers in some lines, (rows, columns), and a frame that holds their text."""
         raw = "\n".join(lines).encode()
+        if len(self.names) > _WIDE and not texts:
+            with suppress(ValueError):
+                return self._as_one_column(raw, len(lines))[:, numbers], pd.DataFrame()
 
         def read(kind: type, **options: object) -> pd.DataFrame:
             frame = pd.read_csv(
@@ -164,6 +169,21 @@ class TextTable(Table):
             row, column = divmod(int(wrong.argmax()), len(numbers))
             raise self._no_number(line[row], numbers[column], cells[row, column].strip())
         return values.reshape(cells.shape), frame
+
+    def _as_one_column(self, raw: bytes, rows: int) -> np.ndarray:
+        """Lines of nothing but numbers. pandas is slow over thousands of columns."""
+        column = pd.read_csv(
+            io.BytesIO(raw.replace(self._separator.encode(), b"\n") + b"\n"),
+            sep=self._separator,
+            names=[0],
+            dtype=float,
+            keep_default_na=False,
+            na_values=_COMMON_GAPS,
+            skip_blank_lines=False,
+            decimal=(self._spelling or Spelling()).decimal,
+            **_EXACT,
+        )
+        return column.to_numpy().reshape(rows, len(self.names))
 
     def _no_number(self, line: int, column: int, cell: str) -> InputError:
         mend = "which is not a number. Correct it, or leave the cell empty to mark a gap."
