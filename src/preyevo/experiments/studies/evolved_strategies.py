@@ -9,7 +9,9 @@ from scipy import stats
 from preyevo.common.files import write_text
 from preyevo.common.stats import Estimate, difference, estimate
 from preyevo.evo.folder import RunFolder
-from preyevo.experiments.reports import figures, findings, tables
+from preyevo.evo.seeds import MAX_SEED
+from preyevo.experiments.reports import figures, tables
+from preyevo.experiments.reports.entries import Entry
 from preyevo.experiments.studies.common import near, share
 from preyevo.experiments.studies.lab import Lab
 
@@ -22,7 +24,6 @@ PUBLISHED = {
     "swarming": (2, 62),
 }
 _QUICK = {
-    "replicates": 6,
     "world.duration": 200.0,
     "search.generations": 6,
     "search.population": 12,
@@ -41,11 +42,17 @@ def study(lab: Lab) -> None:
     25 runs of 100 generations with the default settings (quick: 6 short runs of 6 generations,
     whose survivors cannot be compared with the paper's). A champion's survivors are its mean over
     30 episodes that never chose it, and its label and measures come from 5 of those. The classifier
-    gives our labels; a human observer gave the paper's. Intervals are across runs.
+    gives our labels; a human observer gave the paper's. Intervals are across runs. The study's
+    seed 1 gives the runs `preyevo evolve --seed 1` to `--seed 25`, and its seed 2 the next 25.
     """
-    run = lab.evolve(_QUICK if lab.quick else {"replicates": 25})
-    found = findings.collect([run.path])
-    champions = tables.champions(found.entries)
+    first = 25 * (lab.seed - 1) % (MAX_SEED - 25) + 1
+    seeds = list(range(first, first + (6 if lab.quick else 25)))
+    run = lab.evolve({"sweep.seed": seeds, **(_QUICK if lab.quick else {})})
+    entries = [
+        Entry.of_champion(f"seed {lineage.condition.seed}", lab.study, lineage, champion)
+        for lineage, champion in run.champions()
+    ]
+    champions = tables.champions(entries)
     _claim_strategies(lab, champions)
     _claim_measures(lab, champions)
     lab.table("strategies", beside_the_paper(champions), "Table 5.2, ours and published.")
@@ -54,7 +61,7 @@ def study(lab: Lab) -> None:
     with lab.figure("map", "Each champion's polarisation and rotation.", size=(6.4, 4.6)) as figure:
         figures.draw_map(figure, champions)
     with lab.figure("timeline", "When each strategy appeared.") as figure:
-        figures.draw_timeline(figure, tables.timeline(found.entries))
+        figures.draw_timeline(figure, tables.timeline(entries))
     _keep(lab, run)
 
 
@@ -142,7 +149,11 @@ def rank_correlation(first: pd.Series, second: pd.Series) -> Estimate:
 
 def _keep(lab: Lab, run: RunFolder) -> None:
     """Copy the run's small files out of the work folder."""
-    for path in (run.path / "summary.json", *sorted(run.path.glob("champions/*.json"))):
-        write_text(lab.folder / path.relative_to(run.path), path.read_text("utf-8"))
+    copies = {
+        f"champions/seed-{each.condition.seed:02}.json": run.champion_path(each)
+        for each in run.lineages()
+    }
+    for name, path in (copies | {"summary.json": run.path / "summary.json"}).items():
+        write_text(lab.folder / name, path.read_text("utf-8"))
     lab.captions["summary.json"] = "Every champion, with its weights, seeds and measures."
     lab.captions["champions"] = "Their genomes, for `evaluate`, `classify` and `replay`."

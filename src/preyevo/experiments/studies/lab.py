@@ -82,9 +82,9 @@ class Lab:
         return [known[key] for key in keys]
 
     def evolve(self, settings: Mapping[str, Any]) -> RunFolder:
-        """A finished run of the paper's experiment with some settings changed, and our seed."""
-        experiment = load_experiment("confusion", self.seed, {"name": self.study, **settings})
-        key = hashlib.sha256(repr((self.seed, sorted(settings.items()))).encode()).hexdigest()[:8]
+        """A finished run of the paper's experiment with some settings changed."""
+        experiment = load_experiment("confusion", None, {"name": self.study, **settings})
+        key = hashlib.sha256(repr(sorted(settings.items())).encode()).hexdigest()[:8]
         path = self.folder / "work" / f"run-{key}"
         with locked(path), Progress(self.study, shown=self.shown) as watch:
             run = RunFolder.open(path) if is_run(path) else RunFolder(path, experiment, [])
