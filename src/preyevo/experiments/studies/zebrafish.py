@@ -72,7 +72,8 @@ def study(lab: Lab) -> None:
     gamma distributed, with the published means and SDs. "At a wall" is within 0.1 m of one. The
     paper shows presence only as maps, so we compare with shares computed from the authors' own
     recordings (Dryad, doi:10.5061/dryad.p2g11), as mean ± SD over their 10 trials. For Figure 3, a
-    fish sees two others at equal distances, with α so large that only they count.
+    fish sees two others at equal distances, with α so large that only they count. Figure numbers
+    are those of the preprint, arXiv:1509.01448.
     """
     duration = 1200.0 if lab.quick else 3600.0
     choices = ["defaults"] if lab.quick else list(CHOICES)
