@@ -25,8 +25,8 @@ def study(lab: Lab) -> None:
     2000 to 3000: all of them for the group's motion, and every 10th for the rest. As in the thesis
     (Kunz 2011, chapter 2), a run counts only if the fish form one school: here, if they stay
     chained within their sight of 5 m. The front, main and back parts are thirds of the length. The
-    thesis's text gives directions, so most claims are ratios of geometric means. A criterion applies
-    to the whole 95% interval, and the quick study has too few runs to meet them all.
+    thesis's text gives directions, so most claims are ratios of geometric means. A criterion
+    applies to the whole 95% interval, and the quick study has too few runs to meet them all.
     """
     counts, repeats = ((3, 10, 25, 100), 4) if lab.quick else (COUNTS, 25)
     conditions = [dict(zip(KEYS, each, strict=True)) for each in product(SIZES, BODIES, counts)]

@@ -69,11 +69,14 @@ def describe(run: Trajectory) -> dict[str, float]:
         ("nnd", measures.animal_nnd(frames)),
         ("turning", measures.animal_turning_rate(run)[::SPACING]),
     ):
-        main, middle = (estimate(each[part == 1]).mean for part in (along, across))
-        means[f"front_{name}"] = estimate(each[along == 0]).mean / main
-        means[f"back_{name}"] = estimate(each[along == 2]).mean / main
-        means[f"side_{name}"] = estimate(each[across != 1]).mean / middle
+        means[f"front_{name}"] = _over(each[along == 0], each[along == 1])
+        means[f"back_{name}"] = _over(each[along == 2], each[along == 1])
+        means[f"side_{name}"] = _over(each[across != 1], each[across == 1])
     return means | {"whole": bool(measures.main_group_share(frames, thresholds=SIGHT).min() == 1)}
+
+
+def _over(first: np.ndarray, second: np.ndarray) -> float:
+    return estimate(first).mean / (estimate(second).mean or np.nan)
 
 
 def claim_all(

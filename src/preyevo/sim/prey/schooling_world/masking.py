@@ -32,7 +32,7 @@ from preyevo.sim.prey.schooling_world.tree import FAN, LEAF
 from preyevo.sim.school import Record
 
 MAX_SECTORS = 360
-# Rows of the work table: for each column, the last fish that picked it; and the partners' poses.
+# Rows of the work table: for each slot, the last fish that picked it; and the partners' poses.
 _PICKED_BY, PICKED, EYE = tree.ROWS, tree.ROWS + 1, tree.ROWS + 1 + POSE
 # The rest of it is the eye, a table with rows for each sector, each arc and each cell yet to visit.
 _END, _ANGLE, _DEPTH, _KEY, _FIRST, _SPAN, _STACK, EYE_ROWS = range(8)
@@ -113,15 +113,17 @@ def look(
 @lean
 def pick(slot: int, sectors: int, floats: np.ndarray, table: np.ndarray, eye: np.ndarray) -> int:
     """Copy the fish that are nearest in some sector to the rows from PICKED on, and count them."""
-    picked, i = np.uint64(0), table[COLUMN, slot]
-    table[_PICKED_BY, i] = i
+    picked = np.uint64(0)
+    table[_PICKED_BY, slot] = slot
     for s in range(sectors):
-        j = eye[_DEPTH, s] & _LOW
-        eye[_STACK, picked] = j
-        picked += np.uint64(table[_PICKED_BY, j] != i)
-        table[_PICKED_BY, j] = i
+        eye[_DEPTH, s] = table[SLOT, eye[_DEPTH, s] & _LOW]
+    for s in range(sectors):
+        other = np.uint32(eye[_DEPTH, s])
+        eye[_STACK, picked] = other
+        picked += np.uint64(table[_PICKED_BY, other] != slot)
+        table[_PICKED_BY, other] = slot
     for k in range(picked):
-        source = np.uint32(table[SLOT, np.uint32(eye[_STACK, k])])
+        source = np.uint32(eye[_STACK, k])
         for row in range(rules.CLASS):
             floats[PICKED + row, k] = floats[row, source]
     return np.int64(picked)

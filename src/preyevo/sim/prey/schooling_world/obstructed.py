@@ -107,6 +107,8 @@ class Obstructed(SchoolingWorld):
             slot = np.int64(table[rules.SLOT, i])
             base, others, half_view, evaluated, cells = 0, n, p.half_view, n - 1, 0
             if p.obstructed:
+                following = np.int64(table[rules.QUEUE, min(turn + 1, n - 1)])
+                tree.fetch_ahead(school, following, leaves, floats, table)
                 evaluated, cells = masking.look(slot, n, leaves, p, period, floats, eye)
                 base, half_view = masking.PICKED, TAU
                 others = masking.pick(slot, p.sectors, floats, table, eye)

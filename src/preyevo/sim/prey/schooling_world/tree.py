@@ -5,12 +5,18 @@ one. Cell 0 is the root, and the children of cell k start at FAN·k + 1. A cell'
 bodies of its fish, whatever the order of the slots: a stale order costs time, but never a partner.
 """
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from preyevo.sim.jit import lean
 from preyevo.sim.prey.schooling_world import rules
 from preyevo.sim.prey.schooling_world.rules import COLUMN, larger, smaller
-from preyevo.sim.school import X, Y
+from preyevo.sim.school import HEADING, SPEED, X, Y
 
 LEAF, FAN = 4, 8
 WEST_SIDE, EAST_SIDE, SOUTH_SIDE, NORTH_SIDE, _STATE, ROWS = range(rules.ROWS, rules.ROWS + 6)
@@ -101,6 +107,41 @@ def follow(slot: int, leaves: int, half: float, floats: np.ndarray) -> None:
     while cell > 0:
         _grow(floats, cell, box)
         cell = parent(cell)
+
+
+@lean
+def fetch_ahead(
+    school: np.ndarray, i: int, leaves: int, floats: np.ndarray, table: np.ndarray
+) -> None:
+    """Start loading what fish i will need, since a large school overflows the CPU's caches."""
+    for row in (X, Y, HEADING, SPEED):
+        _prefetch(school, row, i)
+    for row in range(rules.PARTNERS, len(school)):
+        _prefetch(school, row, i)
+    slot = np.int64(table[rules.SLOT, i])
+    first = slot - slot % (FAN * LEAF)  # of the fish in its leaf and in those beside it
+    for row in range(COLUMN + 1):
+        _prefetch(floats, row, first)
+        _prefetch(floats, row, first + 16)
+    leaf = leaves + slot // LEAF
+    for row in range(WEST_SIDE, NORTH_SIDE + 1):
+        _prefetch(floats, row, leaf)
+        _prefetch(floats, row, parent(leaf))
+
+
+@intrinsic
+def _prefetch(_: Any, table: Any, row: Any, column: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(table)(context, builder, values[0])
+        item = cgutils.get_item_pointer(context, builder, table, array, values[1:])
+        number = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        # For reading, to be kept in all caches, of data.
+        builder.call(function, [builder.bitcast(item, cgutils.voidptr_t), *map(number, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return types.none(table, types.intp, types.intp), generate
 
 
 @lean
