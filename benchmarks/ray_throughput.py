@@ -3,6 +3,7 @@
 python benchmarks/ray_throughput.py
 """
 
+import math
 import os
 import tempfile
 import time
@@ -19,7 +20,8 @@ from preyevo.evo.folder import RunFolder
 
 CORES, ROUNDS = 2, 3
 EPISODES = 90  # in a generation of the study
-BATCH = 3  # episodes in a task, when the study's 25 replicates share 500 cores
+REPLICATES, CLUSTER = 25, 500  # the study, and the cores that it should fill
+BATCH = 4  # episodes in a task, as the scheduler sizes them there
 USUAL = 100  # generations
 SCHOOL = (-0.03, -0.76, -0.92, 0.67, -0.14, 0.9, 0.62, 1.0, 0.62)  # most of its prey survive
 
@@ -49,31 +51,56 @@ def megabytes(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
 
 
-def long_run(executor):
-    """A real run of tiny episodes, read at the usual generations and at ten times as many."""
-    search = {"generations": 10 * USUAL, "label_every": 0, "label_episodes": 1}
-    settings = {"prey": {"count": 5}, "world": {"duration": 20}, "search": search}
-    relay, readings, tasks, submit = executor._process.pid, [], 0, executor.submit
+class Enough(Exception):
+    """The readings are taken."""
 
-    def counted(*call):
-        nonlocal tasks
-        tasks += 1
-        return submit(*call)
+
+def readings(executor, replicates, marks, read):
+    """Run tiny episodes for real, and call `read` after so many generations in all."""
+    search = {"generations": 10 * USUAL}
+    settings = {"replicates": replicates, "prey": {"count": 5}, "world": {"duration": 4}}
+    taken = []
 
     def watch(done, total, remark):
-        if done in (USUAL, 10 * USUAL):
-            memory = megabytes(os.getpid()), megabytes(relay)
-            readings.append((tasks, time.process_time(), thread_seconds(relay), memory))
+        if done in marks:
+            taken.append(read())
+        if done == marks[-1]:
+            raise Enough
 
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        patch.object(scheduler, "LARGEST_BATCH", BATCH),
-        patch.object(executor, "submit", counted),
-    ):
-        run = RunFolder(Path(folder), Experiment.parse(settings), [])
+    with tempfile.TemporaryDirectory() as folder, suppress(Enough):
+        run = RunFolder(Path(folder), Experiment.parse({**settings, "search": search}), [])
         run.save()
         complete([run], executor, watch)
-    return readings
+    return taken
+
+
+def driver_seconds(executor):
+    """CPU time for a generation, in this process and in each thread of Ray's driver.
+
+    The driver is told that there are 500 cores, so it holds as many tasks as it would there.
+    """
+    marks, relay = (REPLICATES, 6 * REPLICATES), executor._process.pid
+    with (
+        patch.object(scheduler, "LARGEST_BATCH", BATCH),
+        patch.object(type(executor), "capacity", CLUSTER),
+    ):
+        early, late = readings(
+            executor, REPLICATES, marks, lambda: (time.process_time(), thread_seconds(relay))
+        )
+    generations = marks[1] - marks[0]
+    threads = [seconds / generations for seconds in (late[1] - early[1]).values()]
+    return (late[0] - early[0]) / generations, threads
+
+
+def report_costs(work, own, threads):
+    tasks = math.ceil(EPISODES / BATCH)
+    whole, busiest = sum(threads), max(threads)
+    print(f"An episode: {1e3 * work / EPISODES:.0f} ms of CPU")
+    print(f"A generation of {tasks} tasks, in the main process: {1e3 * own:.1f} ms")
+    print(f"A task, in Ray's driver: {1e3 * whole / tasks:.2f} ms")
+    print(f"The same, in its busiest thread: {1e3 * busiest / tasks:.2f} ms")
+    print(f"Cores that a driver feeds: {work / max(own, busiest):.0f} (target {CLUSTER})")
+    print(f"The same, with the driver held to one core: {work / (own + whole):.0f}")
 
 
 def main():
@@ -82,25 +109,14 @@ def main():
         before, work = generation_seconds(threads)
         with open_executor(CORES, "local") as ray:
             on_ray, _ = generation_seconds(ray)
-            early, late = long_run(ray)
+            report_costs(work, *driver_seconds(ray))
+            pids = os.getpid(), ray._process.pid
+            memory = readings(ray, 1, (USUAL, 10 * USUAL), lambda: list(map(megabytes, pids)))
         after, _ = generation_seconds(threads)
+    for name, first, last in zip(("main process", "Ray's driver"), *memory, strict=True):
+        print(f"Memory, {name}: {first:.1f} MB at generation {USUAL}, {last:.1f} at {10 * USUAL}")
     print(f"A generation: {before:.2f} s and {after:.2f} s on threads, {on_ray:.2f} s on Ray")
     print(f"Ray's throughput: {(before + after) / 2 / on_ray:.0%} of the threads' (target 90%)")
-
-    tasks, own, relay = (b - a for a, b in zip(early[:3], late[:3], strict=True))
-    own, busiest, whole = own / (9 * USUAL), max(relay.values()) / tasks, relay.total() / tasks
-    print(f"An episode: {1e3 * work / EPISODES:.0f} ms of CPU")
-    print(
-        f"A generation of {tasks / (9 * USUAL):.0f} tasks, in the main process: {1e3 * own:.1f} ms"
-    )
-    print(
-        f"A task, in Ray's driver: {1e3 * whole:.2f} ms, {1e3 * busiest:.2f} in its busiest thread"
-    )
-    sent = EPISODES / BATCH
-    print(f"Cores that a driver feeds: {work / max(own, sent * busiest):.0f} (target 500)")
-    print(f"The same, with the driver held to one core: {work / (own + sent * whole):.0f}")
-    for name, first, last in zip(("main process", "Ray's driver"), early[3], late[3], strict=True):
-        print(f"Memory, {name}: {first:.1f} MB at generation {USUAL}, {last:.1f} at {10 * USUAL}")
 
 
 if __name__ == "__main__":

@@ -45,17 +45,21 @@ def add(cluster):
         yield start
 
 
-def test_three_nodes_match_one_thread_also_as_workers_and_nodes_come_and_go(cluster, add, tmp_path):
-    first, second, calm, rough = add(), add(), tmp_path / "calm", tmp_path / "rough"
-    with preyevo("evolve", EXPERIMENT, "--out", calm, "--ray", cluster.address) as run:
-        for node in (first, second):
+@pytest.mark.slow
+def test_three_nodes_match_one_thread(cluster, add, tmp_path):
+    nodes = add(), add()
+    with preyevo("evolve", EXPERIMENT, "--out", tmp_path, "--ray", cluster.address) as run:
+        for node in nodes:
             run.until(lambda node=node: cluster.busy_worker(node), "work on both nodes")
         run.succeed()
-    assert outcome(calm) == on_one_thread()
+    assert outcome(tmp_path) == on_one_thread()
 
+
+def test_three_nodes_match_one_thread_as_workers_and_nodes_come_and_go(cluster, add, tmp_path):
+    first, second = add(), add()
     os.environ["RAY_ADDRESS"] = cluster.address
-    with preyevo("evolve", EXPERIMENT, "--out", rough, "--ray", "auto", "--json") as run:
-        run.until(lambda: progress(rough), "a generation")
+    with preyevo("evolve", EXPERIMENT, "--out", tmp_path, "--ray", "auto", "--json") as run:
+        run.until(lambda: progress(tmp_path), "a generation")
         os.kill(run.until(lambda: cluster.busy_worker(first), "a task"), signal.SIGKILL)
         run.until(lambda: cluster.busy_worker(second), "a task")
         cluster.kill(second)
@@ -63,11 +67,11 @@ def test_three_nodes_match_one_thread_also_as_workers_and_nodes_come_and_go(clus
         cluster.kill(first)
         # With no core left, only a node that joins now can finish the run.
         run.until(lambda: "Waiting for a node" in run.stderr, "word of the loss")
-        assert progress(rough) < GENERATIONS
+        assert progress(tmp_path) < GENERATIONS
         add()
         run.succeed()
         assert isinstance(json.loads(run.stdout), dict)  # and none of Ray's notices of the deaths
-    assert outcome(rough) == on_one_thread()
+    assert outcome(tmp_path) == on_one_thread()
 
 
 def test_a_node_with_other_code_is_named_and_runs_nothing(cluster, add, tmp_path):
@@ -129,3 +133,13 @@ def test_a_run_outlives_its_head(tmp_path):
     with preyevo("resume", tmp_path) as run:
         run.succeed()
     assert outcome(tmp_path) == on_one_thread()
+
+
+@pytest.mark.slow
+def test_a_plugins_model_evolves_on_a_node_as_on_threads(cluster, add, tmp_path):
+    add()
+    model = "--plugin", Path(__file__).with_name("plugin.py"), "evolve", EXPERIMENT
+    for name, where in (("threads", ()), ("ray", ("--ray", cluster.address))):
+        with preyevo(*model, "--set", "prey.model=drift", "--out", tmp_path / name, *where) as run:
+            run.succeed()
+    assert outcome(tmp_path / "ray") == outcome(tmp_path / "threads")

@@ -114,6 +114,7 @@ def test_a_driver_killed_at_random_moments_loses_and_leaves_nothing(kills, tmp_p
         assert not list(scratch.glob("preyevo-*"))
         assert progress(tmp_path) >= reached
         reached = progress(tmp_path)
+        print(f"kill {kill + 1}: {reached} of {GENERATIONS} generations are saved")
     with start() as run:
         run.succeed()
     assert outcome(tmp_path) == on_one_thread()
