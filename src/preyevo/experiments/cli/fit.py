@@ -91,9 +91,7 @@ def fit(
     else:
         _print(result)
     if out:
-        say(
-            f"Wrote {out}. Watch the fit with: preyevo simulate {out / 'settings.toml'} --out fit.html"
-        )
+        say(f"Wrote {out}. To run the fitted model: preyevo simulate {out / 'settings.toml'}")
 
 
 def _parameter(text: str) -> tuple[str, tuple[float, float] | None]:

@@ -17,7 +17,8 @@ MARKS = 10  # a search matches the share of each distribution below so many of i
 WARM_UP = 0.2  # the share of a simulation that is left out, while it forgets its start
 ALL_PAIRS = 12  # among more animals than this, pairs are sampled
 
-Film = Sequence[Sequence[np.ndarray]]  # each distribution's values, in each of some stretches
+# Each distribution's values, or its sketch, in each of some stretches of time.
+Film = Sequence[Sequence[np.ndarray] | np.ndarray]
 
 
 def _distances(run: Trajectory) -> np.ndarray:

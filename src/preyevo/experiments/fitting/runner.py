@@ -109,10 +109,21 @@ def fit(
         for warning in result.warnings[len(matched.warnings) :]:
             say(f"Warning: {warning}")
     if out is not None:
-        asked = {"tracks": [name for name, _ in named], "scale": scale, "origin": origin}
-        asked |= {"fps": fps, "columns": columns, "simulations": simulations, "seed": seed}
-        curves = {"held out": blocks.held, "used": blocks.used, "fit": fitted, "defaults": default}
-        write_fit(Path(out), result, asked, curves)
+        asked = {
+            "tracks": [name for name, _ in named],
+            "scale": scale,
+            "origin": origin,
+            "fps": fps,
+            "columns": columns,
+            "simulations": simulations,
+            "seed": seed,
+        }
+        write_fit(
+            Path(out),
+            result,
+            asked,
+            {"held out": blocks.held, "used": blocks.used, "fit": fitted, "defaults": default},
+        )
     return result
 
 

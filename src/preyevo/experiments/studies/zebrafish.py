@@ -118,7 +118,7 @@ def summary(run: Trajectory) -> dict[str, Any]:
         "spot": under.any(axis=1).mean() if len(spots) else math.nan,
         "distance": apart.mean() if apart.size else math.nan,
         "distances": np.histogram(apart, DISTANCES)[0] / max(apart.size, 1),
-        "map": np.histogram2d(*places.T, CELLS, [(0, SIZE)] * 2)[0].astype(int),
+        "map": np.histogram2d(places[:, 0], places[:, 1], CELLS, [(0, SIZE)] * 2)[0].astype(int),
     }
 
 
