@@ -12,7 +12,7 @@ from preyevo.common import overrides
 from preyevo.common.errors import InputError
 from preyevo.evo.champion import baseline
 from preyevo.evo.executors import Executor, open_executor
-from preyevo.evo.experiment import Lineage
+from preyevo.evo.experiment import Lineage, title_of
 from preyevo.evo.folder import RunFolder, is_run
 from preyevo.evo.tables import history_row
 from preyevo.experiments.progress import Progress
@@ -165,6 +165,11 @@ def dotted(tables: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def compares(run: RunFolder) -> bool:
+    """Whether a run has different settings. Conditions that differ by seed are replicates."""
+    return bool(run.experiment.sweep.keys() - {"seed"})
+
+
 def _pooled(found: Findings, members: dict[str, dict[str, Any]], noun: str) -> dict[str, str]:
     """Add a pool for each set of members with equal settings. Returns each member's pool."""
     alike: dict[str, list[str]] = {}
@@ -182,7 +187,7 @@ def _courses(found: Findings, done: Callable[[], None]) -> list[Course]:
     plain = {
         name: dotted(run.experiment.conditions[0].to_dict())
         for name, run in found.runs.items()
-        if not run.experiment.sweep
+        if not compares(run)
     }
     pools = _pooled(found, plain, "run")
     kept: dict[tuple[str, int, int], Course] = {}
@@ -191,10 +196,12 @@ def _courses(found: Findings, done: Callable[[], None]) -> list[Course]:
         prefix = [name] if len(found.runs) > 1 else []
         for lineage in run.lineages():
             condition = lineage.condition
-            pool = pools.get(name) or ", ".join([*prefix, condition.title])
+            values = {key: value for key, value in condition.values.items() if key != "seed"}
+            pool = pools.get(name) or ", ".join([*prefix, title_of(values)])
             if pool not in found.pools:
                 found.pools[pool] = dotted(condition.to_dict())
-            title = ", ".join([*prefix, lineage.title]) if len(run.lineages()) > 1 else name
+            own = lineage.title if run.experiment.replicates > 1 else condition.title
+            title = ", ".join([*prefix, own]) if own else name
             key = pool, condition.seed, lineage.replicate
             course = _course(title, pool, run, lineage)
             if key in kept:  # the very same lineage, which must not count twice

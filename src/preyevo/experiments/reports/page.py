@@ -53,6 +53,13 @@ class Page:
         self._blocks.append({"kind": kind, "text": text, **values})
 
     @contextmanager
+    def beside(self) -> Iterator[None]:
+        """What is added within stands beside the replay that was added last."""
+        start = len(self._blocks)
+        yield
+        self._blocks[start - 1]["beside"], self._blocks[start:] = self._blocks[start:], []
+
+    @contextmanager
     def figure(self, name: str, caption: str, size: tuple[float, float]) -> Iterator[Figure]:
         """A figure to draw on, of a size in inches. The caption's first sentence is its title."""
         editable = matplotlib.rc_context({"svg.fonttype": "none"})
@@ -190,9 +197,10 @@ def _cell(row: Mapping[Any, Any], key: str, spec: str) -> Cell:
 
 
 def number(value: Any, spec: str) -> str:
-    """With a true minus sign, and without an exponent for large values."""
+    """With a true minus sign, no sign on a zero, and no exponent on a large value."""
     large = spec.endswith("g") and abs(value) >= 999.5
-    return format(value + 0, ",.0f" if large else spec).replace("-", "−")
+    text = format(value, ",.0f" if large else spec)
+    return re.sub(r"^[-+](?=[0.]+%?$)", "", text).replace("-", "−")
 
 
 def named(label: str, variant: str) -> str:

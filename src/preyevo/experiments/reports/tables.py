@@ -53,13 +53,13 @@ def champions(entries: Sequence[Entry]) -> pd.DataFrame:
 def strategies(table: pd.DataFrame) -> pd.DataFrame:
     """From `champions`: a row for each strategy that a pool has. Intervals are across its runs."""
     measures = ("survivors", "fitness", "nnd", "coordination", "solitude")
-    found = means(table, ["pool", "label"], measures).rename(columns={"n": "runs"})
+    found = means(table, ["pool", "prey", "label"], measures).rename(columns={"n": "runs"})
     sizes = table["pool"].value_counts()
     pairs = list(zip(found["runs"], sizes[found["pool"]], strict=True))
     shares = {pair: spread("share", share(*pair)) for pair in set(pairs)}
     moving = table["moving"].eq(True).groupby([table["pool"], table["label"]], sort=False).sum()
     counts = pd.DataFrame([shares[pair] for pair in pairs]).assign(moving=moving.to_numpy())
-    found = pd.concat([found.iloc[:, :3], counts, found.iloc[:, 3:]], axis=1)
+    found = pd.concat([found.iloc[:, :4], counts, found.iloc[:, 4:]], axis=1)
     return _in_order(found, table)
 
 

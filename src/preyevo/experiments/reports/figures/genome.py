@@ -36,7 +36,7 @@ def draw_field(figure: Figure, prey: Neural) -> None:
     numbers = [number.replace("-", "−") for number in numbers]
     most = float(np.abs(weights).max()) or 1.0
     panels = (
-        ("Weights", weights, numbers, "PuOr", "turn right  ←  weight  →  turn left"),
+        ("Weights", weights, numbers, "PuOr", "turns right  ←  a positive input  →  turns left"),
         ("What they do", effects, words, "RdBu", "away, oppose  ←  strength  →  toward, align"),
     )
     for axes, (title, values, texts, ramp, scale) in zip(

@@ -139,7 +139,7 @@ def draw_map(figure: Figure, champions: pd.DataFrame, recordings: Sequence[Clip]
             windows = tables.windows(found)
             dots = {"ms": 3.5, "alpha": 0.55, "mew": 0, "rasterized": len(windows) > 500}
             axes.plot(windows["polarization"], windows["rotation"], "o", color=colour, **dots)
-            text = f"{number}  {marks.short(clip.title, 30)}"
+            text = f"{number}  {marks.short(clip.title, 30)}\n{found.label}"
             handles.append(marks.key(text, "o", colour, mfc="white", mew=2, ms=9))
         axes.plot(*spot, "o", ms=15, mfc="white", mec=colour, mew=2, zorder=4, clip_on=False)
         axes.text(*spot, str(number), ha="center", va="center_baseline", fontsize=8, zorder=4)
@@ -148,8 +148,11 @@ def draw_map(figure: Figure, champions: pd.DataFrame, recordings: Sequence[Clip]
     axes.grid(False)
     if len(recordings) > MOST_NAMED:
         handles += marks.swatches(clip.classification.label for clip in recordings)
-    if handles:
-        figure.legend(handles=handles, loc="outside right upper", fontsize=9)
+    if handles:  # in the corner that no group can reach, or else beside the map
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+        axes.legend(
+            handles=handles, fontsize=9, **(beside if recordings else {"loc": "upper right"})
+        )
 
 
 def draw_states(figure: Figure, clip: Clip) -> None:

@@ -112,6 +112,8 @@ def _columns_for(panels: int) -> int:
 def _grid(figure: Figure, count: int, *, sharey: bool) -> list[Axes]:
     shape = rows_for(count), _columns_for(count)
     grid = list(figure.subplots(*shape, squeeze=False, sharey=sharey).flat)
+    for axes in grid:
+        axes.tick_params(labelsize=9)
     for spare in grid[count:]:
         spare.remove()
     return grid[:count]
@@ -141,7 +143,7 @@ def _title(columns: list[str], values: Any) -> str:
 
 
 def _x_axis(axes: Axes, column: pd.Series, title: str) -> tuple[dict[Any, float] | None, float]:
-    """Set up the axis. Returns the places of categories, if such they are, and the room to dodge."""
+    """Set up the axis. Returns the places of any categories, and the room to set series apart."""
     values = _ordered(column)
     if _numeric(column):
         scaled = _geometric(np.array(values, float)) and marks.logarithmic(axes, "x", values, 7)

@@ -38,11 +38,11 @@ def tiles(entry: Entry) -> list[tuple[str, Cell]]:
     """The headline figures."""
     votes = f"in {entry.labels.count(entry.label)} of {counted(len(entry.labels), 'episode')}"
     found = [("Strategy", Cell(named(entry.label, entry.variant), votes, entry.label))]
-    figures = [(f"Survivors of {entry.scenario.prey.count:,}", estimate(entry.survivors), ".1f")]
+    numbers = [(f"Survivors of {entry.scenario.prey.count:,}", estimate(entry.survivors), ".1f")]
     if "baseline" in entry.trials:
         rival = estimate(entry.trials["baseline"][entry.predator])
-        figures.append((f"Survivors of {_names(entry)['baseline']}", rival, ".1f"))
-    for name, value, spec in (*figures, ("Fitness", entry.fitness, ".3f")):
+        numbers.append((_names(entry)["baseline"].capitalize(), rival, ".1f"))
+    for name, value, spec in (*numbers, ("Fitness", entry.fitness, ".3f")):
         ends = f"95% interval {number(value.low, spec)} to {number(value.high, spec)}"
         found.append((name, Cell(number(value.mean, spec), ends)))
     return found
@@ -57,25 +57,30 @@ def add(page: Page, entry: Entry, title: str, introduction: str = "") -> None:
         page.add("warning", doubt)
     votes = ", ".join(f"{n} {label}" for label, n in Counter(entry.labels).most_common())
     lead = (
-        f"The label is the commonest in {counted(len(entry.labels), 'fresh episode')}: {votes}. "
+        f"The label comes from {counted(len(entry.labels), 'fresh episode')}: {votes}. "
         f"This is episode {episode}, with seed {entry.seeds[episode - 1]}."
     )
     states.add_replay(page, clip, BUDGET, [lead])
+    with page.beside():
+        _agreement(page, entry)
     several = len(entry.labels) > 1
     mean = {f"mean_of_{len(entry.labels)}_episodes": entry.measures} if several else {}
     states.add(page, clip, "", f"episode_{episode}", mean)
-    rows = zip(
-        range(1, len(entry.labels) + 1), entry.seeds, entry.labels, entry.survivors, strict=False
-    )
-    page.table(
-        "agreement",
-        pd.DataFrame(list(rows), columns=["episode", "seed", "label", "survivors"]),
-        f"Agreement between seeds. {entry.agreement:.0%} of the labelled episodes have the "
-        "commonest label.",
-        {"episode": "Episode", "seed": "Seed", "label": "Label", "survivors": ("Survivors", "d")},
-    )
     _survival(page, entry)
     _genes(page, entry)
+
+
+def _agreement(page: Page, entry: Entry) -> None:
+    rows = [
+        (k + 1, entry.seeds[k], label, entry.survivors[k]) for k, label in enumerate(entry.labels)
+    ]
+    page.table(
+        "agreement",
+        pd.DataFrame(rows, columns=["episode", "seed", "label", "survivors"]),
+        f"Agreement between seeds. {entry.agreement:.0%} of the labelled episodes have the "
+        "commonest label.",
+        {"episode": "Episode", "label": "Label", "survivors": ("Survivors", "d")},
+    )
 
 
 def _names(entry: Entry) -> dict[str, str]:
@@ -133,9 +138,10 @@ def _genes(page: Page, entry: Entry) -> None:
         )
         caption = (
             "The weights on the sensory field. The prey faces up, and the rings are not to scale. "
-            f"An area's input, counting rings from the inside: {inputs}. The inputs times the "
-            "weights add up to the turn. So a count turns the prey toward or away from that side, "
-            "and a heading aligns or opposes it. The right side mirrors the left."
+            f"An area's input, counting rings from the inside: {inputs}. The turn to the left "
+            "grows with the sum of the inputs times the weights. So a count turns the prey "
+            "toward or away from that side, and a heading makes it align with those neighbours or "
+            "oppose them. The right side mirrors the left."
         )
         with page.figure("field", caption, (8.6, 4.8)) as figure:
             figures.draw_field(figure, prey)

@@ -8,6 +8,10 @@ from preyevo.experiments.reports.findings import Findings
 from preyevo.experiments.reports.page import Page
 
 MOST_ROWS = 60  # lineages that get a row each in the timeline
+_FITNESSES = {
+    "survivors": "the share of the prey that survive times the share that do not collide",
+    "survival-time": "the mean share of the episode that a prey lived",
+}
 
 
 def add(page: Page, found: Findings) -> None:
@@ -30,13 +34,14 @@ def add(page: Page, found: Findings) -> None:
     if history.groupby(["pool", "name"]).size().groupby("pool").nunique().max() > 1:
         shown += " Later generations are means over only those runs that have reached them."
     kinds = dict.fromkeys(course.lineage.condition.search.fitness for course in started)
+    meaning = ", or ".join(_FITNESSES.get(kind, kind) for kind in kinds)
     caption = (
-        f"Fitness ({', '.join(kinds)}) by generation. These scores come from the seeds that chose "
+        f"Fitness by generation. It is {meaning}. These scores come from the seeds that chose "
         f"the genomes, which flatters the best of each generation. {shown.strip()}"
     )
     with page.figure("fitness", caption.strip(), (7.4, 4.1)) as figure:
         figures.draw_fitness(figure, history, tables.champions(entries) if entries else None)
-    page.data("fitness", tables.fitness(history), "The means by generation, with their intervals:")
+    page.data("fitness", tables.fitness(history), "The numbers behind it:")
     if len(found.courses) > max(len(entries), 1):
         _progress(page, found)
     timeline = tables.timeline(entries)

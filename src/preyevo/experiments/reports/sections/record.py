@@ -30,8 +30,8 @@ def add(page: Page, found: Findings) -> None:
         shared = next(iter(found.pools.values()))
         shared = {key: value for key, value in shared.items() if key not in differing}
         caption = "The settings that all share" if len(found.pools) > 1 else "The settings"
-        genes = ", which genes override" if found.runs else ""
-        _settings(page, "settings", shared, known, f"{caption}. These are the values{genes}.")
+        genes = " A champion has its own values for the settings in search.genes."
+        _settings(page, "settings", shared, known, f"{caption}.{genes if found.runs else ''}")
     if differing:
         rows = [
             {"pool": pool} | {key: as_toml(settings[key]) for key in differing if key in settings}

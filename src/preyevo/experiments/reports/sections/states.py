@@ -16,14 +16,14 @@ MEASURES = {
     "rotation": ("Rotation, Or", "", "1 if all circle the centre the same way"),
     "circling": ("Circling", "", "1 if all circle the centre, either way"),
     "coordination": ("Coordination", "", "1 if aligned, 0.5 if random"),
-    "nnd": ("Nearest-neighbour distance", "L", "the mean over all animals, strays included"),
+    "nnd": ("NND", "L", "the distance to the nearest neighbour, strays included"),
     "centre_distance": ("Centre distance", "L", "the mean distance from the group's centre"),
     "speed": ("Speed", "L/s", "of an animal"),
     "group_speed": ("Group speed", "L/s", "of the group's centre"),
     "main_group_share": ("In the main group", "", "the share of the animals in the largest group"),
     "period": ("Period", "s", "of the oscillation"),
     "amplitude": ("Amplitude", "", "of the changes in the group's size, relative to that size"),
-    "solitude": ("Solitude", "", "a victim's nearest-neighbour distance over the mean one"),
+    "solitude": ("Solitude", "", "a victim's NND over the mean NND"),
 }
 
 
@@ -44,6 +44,7 @@ def add_replay(page: Page, clip: Clip, budget: int, lead: Sequence[str] = ()) ->
         player=player(clip, budget),
         lines=[*lead, *found.evidence],
         warnings=found.warnings,
+        beside=(),
     )
 
 
@@ -83,12 +84,12 @@ def add(
         figures.draw_states(figure, clip)
     states = tables.states(found)
     changes: dict[str, Column] = {
-        name: (f"Changes {name.replace('_', ' ')}", "d") for name in states.columns[2:]
+        name: (name.replace("_", " ").capitalize(), "d") for name in states.columns[2:]
     }
     page.table(
         f"{prefix}states",
         states,
-        "Time in each state, and transitions. A transition is a change between adjoining windows.",
+        "Time in each state, and transitions. They count the changes between adjoining windows.",
         {"label": "State", "share": ("Share of the time", ".0%")}
         | (changes if found.transitions else {}),
         folded=len(states) == 1,

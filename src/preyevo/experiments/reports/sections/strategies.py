@@ -7,7 +7,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from preyevo.common.stats import estimate
-from preyevo.evo.executors import open_executor
+from preyevo.evo.executors import open_executor, usable_cores
 from preyevo.evo.scheduler import Work, gather
 from preyevo.experiments.progress import Progress
 from preyevo.experiments.reports import figures, tables
@@ -20,6 +20,7 @@ from preyevo.sim.analysis import LABELS
 
 MOST_PLAYERS, SOME_PLAYERS = 32, 16  # the gallery holds all of so many entries, or else some
 BUDGET = 11_000_000  # bytes for the gallery
+MOST_WORKERS = 4  # each holds a whole episode in memory
 MOST_BARS = 40  # pools in the figure of their strategies
 
 
@@ -30,6 +31,7 @@ def add(page: Page, found: Findings) -> None:
     evolved = all(entry.lineage for entry in found.entries)
     noun, whose = ("run", "champion") if evolved else ("genome", "genome")
     settings: dict[str, Column] = {"pool": "Settings"} if pools > 1 else {}
+    sizes: dict[str, Column] = {"prey": ("Of", ",d")} if table["prey"].nunique() > 1 else {}
     if pools > 1:
         keys = found.differences()
         listed = ", ".join(keys[:6]) + (f" and {len(keys) - 6} more" if len(keys) > 6 else "")
@@ -48,6 +50,7 @@ def add(page: Page, found: Findings) -> None:
         settings
         | {"label": "Strategy", "runs": (f"{noun.title()}s", ",d"), "share": ("Share", ".0%")}
         | {"moving": ("Moving", ",d"), "survivors": ("Survivors", ".1f")}
+        | sizes
         | {"fitness": ("Fitness", ".2f"), "nnd": ("NND (m)", ".3f")},
     )
     if pools == 1:
@@ -70,7 +73,9 @@ def add(page: Page, found: Findings) -> None:
         "share of its labelled episodes with the commonest label. The file has all measures and "
         "genes.",
         {"name": noun.title(), "label": "Strategy", "agreement": ("Agreement", ".0%")}
-        | {"moving": "Moving", "survivors": ("Survivors", ".1f"), "fitness": ("Fitness", ".2f")}
+        | {"moving": "Moving", "survivors": ("Survivors", ".1f")}
+        | sizes
+        | {"fitness": ("Fitness", ".2f")}
         | {"nnd": ("NND (m)", ".3f"), "coordination": ("Coordination", ".2f")}
         | {"solitude": ("Solitude", ".2f")},
         folded=evolved,
@@ -115,7 +120,7 @@ def add_map(page: Page, found: Findings, table: pd.DataFrame) -> None:
     if lacking:
         caption += f" Left out, for want of headings: {', '.join(lacking)}."
     if len(table) or len(lacking) < len(found.recordings):
-        size = 7.8 if found.recordings else 6.4, 4.9
+        size = 7.8 if found.recordings else 5.1, 4.9
         with page.figure("map", caption, size) as figure:
             figures.draw_map(figure, table, found.recordings)
 
@@ -123,15 +128,16 @@ def add_map(page: Page, found: Findings, table: pd.DataFrame) -> None:
 def add_gallery(page: Page, entries: Sequence[Entry], shown: bool) -> None:
     page.add("section", "Gallery")
     chosen = _chosen(entries)
-    text = "Each player holds a fresh episode with that genome's label. Click one to play it."
+    text = "Each player holds a fresh episode with that genome's label, if any episode has it."
     if len(chosen) < len(entries):
         text += (
             f" These are {len(chosen)} of the {len(entries):,}: some of every strategy, spread "
             "evenly over the runs. The command preyevo replay shows any other."
         )
     page.add("text", text)
+    workers = min(usable_cores(), MOST_WORKERS)
     budget = min(champion.BUDGET // 2, BUDGET // len(chosen))
-    with open_executor() as executor, Progress("Replaying", shown=shown) as watch:
+    with open_executor(workers) as executor, Progress("Replaying", shown=shown) as watch:
         jobs = [(entry,) for entry in chosen]
         players = gather(executor, Work(_player, jobs, (budget,), watch.counting(len(jobs))))
     page.add("gallery", players=players)

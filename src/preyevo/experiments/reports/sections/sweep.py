@@ -3,13 +3,13 @@
 from preyevo.evo.folder import RunFolder
 from preyevo.experiments.reports import figures, sweeps
 from preyevo.experiments.reports.figures.sweeps import MOST_PANELS, layout, rows_for
-from preyevo.experiments.reports.findings import Findings
+from preyevo.experiments.reports.findings import Findings, compares
 from preyevo.experiments.reports.page import Column, Page
 from preyevo.experiments.reports.sections.record import described
 
 
 def add(page: Page, found: Findings) -> None:
-    swept = {name: run for name, run in found.runs.items() if run.experiment.sweep}
+    swept = {name: run for name, run in found.runs.items() if compares(run)}
     for number, (name, run) in enumerate(swept.items(), 1):
         title = f"Conditions of {name}" if len(found.runs) > 1 else "Conditions"
         _add_one(page, found, run, title, f"-{number}" if len(swept) > 1 else "")
@@ -59,7 +59,8 @@ def _add_one(page: Page, found: Findings, run: RunFolder, title: str, suffix: st
         "survives, paired by replicate, as conditions share their seeds. No interval is corrected "
         "for the number of comparisons.",
         show
-        | {"n": ("Runs", ",d"), "survivors": ("Survivors", ".1f"), "gain": ("Gain", "+.1f")}
+        | {"n": ("Runs", ",d"), "survivors": ("Survivors", ".1f"), "prey": ("Of", ",d")}
+        | {"gain": ("Gain", "+.1f")}
         | {"fitness": ("Fitness", ".2f"), "change": ("Change from no. 1 (points)", "+.1f")},
     )
     effects = sweeps.effects(experiment, replicates)
