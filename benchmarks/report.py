@@ -1,4 +1,4 @@
-"""The time, memory and size of reports. Run it as `python -m benchmarks.report [CASE...]`.
+"""The time, memory and size of reports: python -m benchmarks.report [CASE...]
 
 The runs have the default settings, with made-up histories and the specimens as their champions:
 what a report costs depends on how much a run holds, not on how it came about. Each case has a

@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from preyevo.experiments.reports import figures, sweeps, tables
+from preyevo.experiments.reports.figures import marks
 from preyevo.experiments.reports.findings import collect
 from preyevo.sim import Scenario, simulate
 from tests.experiments.reports.runs import forge, planned
@@ -75,8 +76,8 @@ def test_moving_groups_are_triangles_and_stationary_ones_squares():
     figure = Figure()
     figures.draw_measures(figure, table)
     corners = {
-        tuple(marks.get_offsets()[0]): len(marks.get_paths()[0]) - 1
-        for marks in figure.axes[0].collections[1:]
+        tuple(dots.get_offsets()[0]): len(dots.get_paths()[0]) - 1
+        for dots in figure.axes[0].collections[1:]
     }
     assert (corners[80, 0.1], corners[60, 0.2], len(corners)) == (3, 4, 3)
     assert figure.axes[2].texts[0].get_text() == "undefined"
@@ -101,3 +102,12 @@ def test_numbers_lie_on_a_scale_and_categories_do_not(tmp_path, key, values, sca
     (series,) = figure.axes[0].lines
     assert (figure.axes[0].get_xscale(), series.get_linestyle()) == (scale, line)
     assert series.get_xydata() == pytest.approx(np.array(places))
+
+
+def test_long_names_of_conditions_keep_their_values():
+    names = [f"predator.speed = 0.3, prey.count = {n}, search.crossover = blend" for n in (10, 20)]
+    assert marks.shorter(names, 30) == (
+        ["0.3, 10, blend", "0.3, 20, blend"],
+        "Values of predator.speed, prey.count, search.crossover",
+    )
+    assert marks.shorter(names, 80) == (names, "")

@@ -175,7 +175,7 @@ def _pooled(found: Findings, members: dict[str, dict[str, Any]], noun: str) -> d
     alike: dict[str, list[str]] = {}
     for name, settings in members.items():
         alike.setdefault(json.dumps(settings, sort_keys=True), []).append(name)
-    pools = {}
+    pools: dict[str, str] = {}
     for first, *rest in alike.values():
         title = f"{first} and {len(rest)} more {noun}{'s' * (len(rest) > 1)}" if rest else first
         found.pools[title] = members[first]

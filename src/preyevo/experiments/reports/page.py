@@ -30,7 +30,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _TYPES = {".svg": "image/svg+xml", ".csv": "text/csv;charset=utf-8"}
 
 # A column's heading, and for numbers a format such as ".1f". NAME_low and NAME_high join NAME.
-Column = str | tuple[str, str]
+Column = str | Sequence[str]
 
 
 class Cell(NamedTuple):
@@ -200,7 +200,7 @@ def number(value: Any, spec: str) -> str:
     """With a true minus sign, no sign on a zero, and no exponent on a large value."""
     large = spec.endswith("g") and abs(value) >= 999.5
     text = format(value, ",.0f" if large else spec)
-    return re.sub(r"^[-+](?=[0.]+%?$)", "", text).replace("-", "−")
+    return re.sub(r"^[-+](?=[0.]+%?$)", "", text).replace("-", "−").rstrip(".")
 
 
 def named(label: str, variant: str) -> str:

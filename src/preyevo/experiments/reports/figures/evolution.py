@@ -1,6 +1,7 @@
 """Figures over the generations."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,13 +21,14 @@ def draw_fitness(
     figure: Figure, history: pd.DataFrame, champions: pd.DataFrame | None = None
 ) -> None:
     """Fitness by generation from `tables.history`, and one pool's champions on fresh seeds."""
-    axes = figure.subplots()
+    axes, keys = figure.subplots(), ""
     pools = [rows for _, rows in tables.fitness(history).groupby("pool", sort=False)]
     if len(pools) > MOST_CURVES:
         _thin_lines(axes, pools, "mean_fitness", f"each of {len(pools):,} settings")
     elif len(pools) > 1:
-        for rows, colour in zip(pools, CYCLE, strict=False):
-            _curve(axes, rows, "mean_fitness", colour, marks.short(rows["pool"].iloc[0], 60))
+        names, keys = marks.shorter((rows["pool"].iloc[0] for rows in pools), 46)
+        for rows, colour, name in zip(pools, CYCLE, names, strict=False):
+            _curve(axes, rows, "mean_fitness", colour, name)
     else:
         _one_pool(axes, history, pools[0])
         if champions is not None and len(champions):
@@ -37,7 +39,15 @@ def draw_fitness(
     handles = [each for each in (*axes.lines, *axes.collections) if each.get_gid() == "keyed"]
     handles += axes.containers  # type: ignore[arg-type]
     names = [str(each.get_label()) for each in handles]
-    figure.legend(handles, names, loc="outside lower center", ncols=2, fontsize=9)
+    figure.legend(
+        handles,
+        names,
+        loc="outside lower center",
+        ncols=2,
+        fontsize=9,
+        title=keys,
+        title_fontsize=9,
+    )
 
 
 def _one_pool(axes: Axes, history: pd.DataFrame, means: pd.DataFrame) -> None:
@@ -48,7 +58,12 @@ def _one_pool(axes: Axes, history: pd.DataFrame, means: pd.DataFrame) -> None:
         _thin_lines(axes, lineages, "mean_fitness", "each run's mean")
     else:
         span = means["generation"], means["worst_fitness"], means["best_fitness"]
-        look = {"color": MUTED, "alpha": 0.12, "lw": 0, "rasterized": len(means) > marks.MANY}
+        look: dict[str, Any] = {
+            "color": MUTED,
+            "alpha": 0.12,
+            "lw": 0,
+            "rasterized": len(means) > marks.MANY,
+        }
         axes.fill_between(*span, label="worst to best", gid="keyed", **look)
 
 
@@ -61,7 +76,10 @@ def _curve(axes: Axes, rows: pd.DataFrame, name: str, colour: str, label: str) -
 
 def _thin_lines(axes: Axes, groups: list[pd.DataFrame], name: str, label: str) -> None:
     lines = [np.column_stack([rows["generation"], rows[name]]) for rows in groups]
-    look = {"color": MUTED, "alpha": float(np.clip(2 / len(lines) ** 0.5, 0.08, 0.35))}
+    look: dict[str, Any] = {
+        "color": MUTED,
+        "alpha": float(np.clip(2 / len(lines) ** 0.5, 0.08, 0.35)),
+    }
     many = sum(map(len, lines)) > marks.MANY
     axes.add_collection(
         LineCollection(lines, lw=0.6, zorder=1, label=label, gid="keyed", rasterized=many, **look)
@@ -102,7 +120,8 @@ def draw_timeline(figure: Figure, timeline: pd.DataFrame) -> None:
     axes.annotate(
         "champion", (1, 1), (0, 2), "axes fraction", "offset points", ha="right", fontsize=9
     )
-    names = [marks.short(rows["name"].iloc[0]) for rows in lineages]
+    names, keys = marks.shorter((rows["name"].iloc[0] for rows in lineages), 44)
+    figure.suptitle(keys, x=0.01, ha="left", fontsize=9, color=MUTED)
     axes.set_yticks(range(len(names)), names if len(names) > 1 else [""], fontsize=8)
     axes.tick_params(left=False)
     axes.grid(False)

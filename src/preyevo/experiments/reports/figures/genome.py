@@ -49,7 +49,7 @@ def draw_field(figure: Figure, prey: Neural) -> None:
         bar = figure.colorbar(cells, ax=axes, location="bottom", shrink=0.7, aspect=30, pad=0.02)
         bar.set_label(scale, fontsize=9)
         bar.set_ticks([-most, 0, most], labels=[f"−{most:.2g}", "0", f"{most:.2g}"], fontsize=9)
-        bar.outline.set_visible(False)  # type: ignore[operator]
+        bar.outline.set_visible(False)
 
 
 def _areas(

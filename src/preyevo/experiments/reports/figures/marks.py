@@ -1,5 +1,6 @@
 """What several figures draw."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,12 +16,26 @@ from preyevo.experiments.reports.page import writable
 from preyevo.experiments.style import COLOURS, CYCLE
 
 MANY = 5000  # marks; more are drawn as a picture inside the SVG, to keep it small
+_KEY = re.compile(r"([a-z_.]+) = ")
 
 
 def short(text: object, most: int = 44) -> str:
     """A user's text, on one line and without its middle if it is long."""
     line = " ".join(writable(str(text)).split())
     return line if len(line) <= most else f"{line[: most // 2 - 1]}…{line[-(most // 2) :]}"
+
+
+def shorter(names: Iterable[object], most: int) -> tuple[list[str], str]:
+    """Names for an axis or a legend, and a line on their keys if those had to be left out.
+
+    Long names of conditions differ in their values, which cutting out the middle could lose.
+    """
+    texts = [str(name) for name in names]
+    keys = {tuple(_KEY.findall(text)) for text in texts}
+    if max(map(len, texts)) <= most or len(keys) > 1 or keys == {()}:
+        return [short(text, most) for text in texts], ""
+    values = [short(_KEY.sub("", text), most) for text in texts]
+    return values, short(f"Values of {', '.join(keys.pop())}", 100)
 
 
 def present(labels: Iterable[str]) -> list[str]:
@@ -81,6 +96,19 @@ def in_percent(table: pd.DataFrame, *names: str) -> pd.DataFrame:
     """Counts of prey, and their intervals, as percentages of the column `prey`."""
     columns = [f"{name}{end}" for name in names for end in ("", "_low", "_high")]
     return table.assign(**{column: 100 * table[column] / table["prey"] for column in columns})
+
+
+def keep_within(axes: Axes, which: str, least: float, most: float | None) -> None:
+    """Cut an axis off at what is possible, past which an interval from few values can reach."""
+    low, high = getattr(axes, f"get_{which}lim")()
+    margin = 0.03 * (min(high, most or high) - max(low, least))
+    ends = max(low, least - margin), high if most is None else min(high, most + margin)
+    axes.set(**{f"{which}lim": ends})
+
+
+def most_survivors(table: pd.DataFrame) -> int:
+    """The end of the axis of `survivors_axis`."""
+    return int(table["prey"].iloc[0]) if table["prey"].nunique() == 1 else 100
 
 
 def survivors_axis(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:

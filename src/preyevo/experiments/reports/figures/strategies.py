@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -33,7 +34,7 @@ def panels_of(champions: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """A title and the rows for each pool, or all rows together if pools are one or many."""
     if not 1 < champions["pool"].nunique() <= MOST_PANELS:
         return [("", champions)]
-    return [(marks.short(pool, 80), rows) for pool, rows in champions.groupby("pool", sort=False)]
+    return [(marks.short(pool, 110), rows) for pool, rows in champions.groupby("pool", sort=False)]
 
 
 def draw_strategies(figure: Figure, champions: pd.DataFrame) -> None:
@@ -50,7 +51,7 @@ def draw_strategies(figure: Figure, champions: pd.DataFrame) -> None:
         axes.errorbar(mean["survivors"], y + 0.17, None, whiskers, "|", color=INK, ms=9, mew=2)
         names.append(f"{label} ({len(rows):,})")
     axes.set_yticks(range(len(labels)), names, color=INK)
-    most = champions["prey"].iloc[0] if champions["prey"].nunique() == 1 else 100
+    most = marks.most_survivors(champions)
     axes.set(xlabel=title, xlim=(-0.02 * most, 1.02 * most), ylim=(len(labels) - 0.5, -0.6))
     axes.grid(False, axis="y")
 
@@ -63,7 +64,9 @@ def draw_mix(figure: Figure, strategies: pd.DataFrame) -> None:
     for label in marks.present(counts.columns):
         axes.barh(range(len(pools)), counts[label], 0.75, before, color=COLOURS[label], ec="white")
         before = before + counts[label].to_numpy()
-    axes.set_yticks(range(len(pools)), [marks.short(pool, 64) for pool in pools], fontsize=9)
+    names, keys = marks.shorter(pools, 56)
+    axes.set_yticks(range(len(pools)), names, fontsize=9)
+    figure.suptitle(keys, x=0.01, ha="left", fontsize=9, color=MUTED)
     axes.set(xlabel="Number of champions", ylim=(len(pools) - 0.4, -0.6))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(False, axis="y")
@@ -86,6 +89,7 @@ def draw_measures(figure: Figure, champions: pd.DataFrame) -> None:
             if rows[name].isna().all():
                 axes.text(0.5, 0.5, "undefined", ha="center", color=MUTED, transform=axes.transAxes)
     grid[0, 1].set_ylim(min(0.45, champions["coordination"].min() - 0.03), 1.02)
+    marks.keep_within(grid[0, 0], "x", 0, marks.most_survivors(champions))
     for axes in grid[-1]:
         axes.set_xlabel(title)
     motions = {_motion(value) for value in champions["moving"]}
@@ -118,7 +122,8 @@ def _against_survivors(axes: Axes, rows: pd.DataFrame, name: str) -> None:
 
 def draw_map(figure: Figure, champions: pd.DataFrame, recordings: Sequence[Clip] = ()) -> None:
     """Polarisation against rotation for `tables.champions`, with recordings laid over them."""
-    axes, handles = figure.subplots(), []
+    axes = figure.subplots()
+    handles: list[Artist] = []
     for name, corner in _REGIONS.items():
         axes.add_patch(Rectangle(corner, _LOW, _LOW, fc="#f1f4f7", ec=RULE, lw=0.6, zorder=0))
         spot = corner[0] + _LOW - 0.012, corner[1] + _LOW - 0.012
@@ -137,14 +142,14 @@ def draw_map(figure: Figure, champions: pd.DataFrame, recordings: Sequence[Clip]
         colour, spot = COLOURS[found.label], (found.polarization, found.rotation)
         if len(recordings) <= MOST_NAMED:
             windows = tables.windows(found)
-            dots = {"ms": 3.5, "alpha": 0.55, "mew": 0, "rasterized": len(windows) > 500}
-            axes.plot(windows["polarization"], windows["rotation"], "o", color=colour, **dots)
-            text = f"{number}  {marks.short(clip.title, 30)}\n{found.label}"
+            look = {"ms": 3.5, "alpha": 0.55, "mew": 0, "rasterized": len(windows) > 500}
+            axes.plot(windows["polarization"], windows["rotation"], "o", color=colour, **look)
+            text = f"{number}: {marks.short(clip.title, 30)}\n({found.label})"
             handles.append(marks.key(text, "o", colour, mfc="white", mew=2, ms=9))
         axes.plot(*spot, "o", ms=15, mfc="white", mec=colour, mew=2, zorder=4, clip_on=False)
         axes.text(*spot, str(number), ha="center", va="center_baseline", fontsize=8, zorder=4)
     axes.set(xlabel="Polarisation, Op", ylabel="Rotation, Or", xlim=(0, 1), ylim=(0, 1))
-    axes.set_aspect("equal")
+    axes.set_aspect("equal", anchor="W")
     axes.grid(False)
     if len(recordings) > MOST_NAMED:
         handles += marks.swatches(clip.classification.label for clip in recordings)

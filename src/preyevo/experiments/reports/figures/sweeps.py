@@ -75,10 +75,12 @@ def draw_conditions(
         if not plan.rest or axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             axes.set_ylabel(titles[name], fontsize=9)
     for axes, (_, _, name) in zip(grid, panels, strict=True):
-        most = conditions["prey"].iloc[0] if one_size else 100
-        _keep_within(axes, *{"survivors": (0, most), "gain": (-most, most)}.get(name, (0, None)))
+        most = marks.most_survivors(conditions)
+        marks.keep_within(
+            axes, "y", *{"survivors": (0, most), "gain": (-most, most)}.get(name, (0, None))
+        )
         if name in ("fitness", "coordination"):
-            _keep_within(axes, 0, 1)
+            marks.keep_within(axes, "y", 0, 1)
     if plan.colour:
         keyed = np.unique(np.linspace(0, len(series) - 1, MOST_KEYED).round().astype(int))
         handles = [Line2D([], [], ms=5, **looks[k]) for k in keyed]
@@ -98,7 +100,7 @@ def draw_effects(figure: Figure, effects: pd.DataFrame, units: dict[str, str]) -
         _series(axes, rows, places, "value", "percent", 0, look, many=len(rows) > 150)
         if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             axes.set_ylabel("Survivors (% of the prey)", fontsize=9)
-    _keep_within(grid[0], 0, 100)
+    marks.keep_within(grid[0], "y", 0, 100)
 
 
 def rows_for(panels: int) -> int:
@@ -192,10 +194,3 @@ def _series(
     ends = rows[f"{name}_low"], rows[f"{name}_high"]
     axes.vlines(x, *ends, color=look["color"], lw=0.6 if many else 1.2, alpha=0.75)
     axes.plot(x, rows[name], ls="" if places else "-", lw=1, ms=2.5 if many else 5, **look)
-
-
-def _keep_within(axes: Axes, least: float, most: float | None) -> None:
-    """An interval from few replicates can reach past what is possible."""
-    low, high = axes.get_ylim()
-    margin = 0.03 * (min(high, most or high) - max(low, least))
-    axes.set_ylim(max(low, least - margin), high if most is None else min(high, most + margin))

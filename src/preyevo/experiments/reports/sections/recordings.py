@@ -51,7 +51,7 @@ def add(page: Page, found: Findings) -> None:
             if clip.classification.warnings:
                 page.add("warning", f"{clip.title}: {' '.join(clip.classification.warnings)}")
     for place, clip in enumerate(shown, 1):
-        page.add("section", clip.title)
+        page.add("section", clip.title if len(clips) > 1 or found.pools else "Recording")
         page.add("text", _description(clip))
         if clip.trajectory.notes:
             page.add("list", lines=clip.trajectory.notes)
