@@ -32,7 +32,7 @@ def test_a_rigid_school_is_described_exactly():
     points = [ahead + side * gap * 1j for ahead, gap in rows for side in (-1, 0, 1)]
     found = world.describe(cruising(points, -1.0))
     expected = {"length": 4, "width_to_length": 0.2, "front_position": 0.5, "group_speed": 0.3}
-    expected |= {"nnd": 0.7 / 3, "front_nnd": 0.5, "back_nnd": 2, "side_nnd": 0.3 / (1 / 5)}
+    expected |= {"nnd": 0.7 / 3, "front_nnd": 0.5, "back_nnd": 2, "side_nnd": 0.3 / 0.18}
     assert {name: found[name] for name in expected} == pytest.approx(expected)
     assert found["whole"] and not world.describe(cruising([*points, 9.1]))["whole"]
 

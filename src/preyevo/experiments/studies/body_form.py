@@ -15,6 +15,10 @@ BODIES, SIZES = ("point", "line", "ellipse"), ("small", "large")
 COUNTS = (3, 4, 6, 10, 25, 50, 75, 100)
 KEYS = ["size", "body", "count"]
 VARIANTS = list(product(SIZES, BODIES))
+_EVEN_NOTE = (
+    "In the full study the means have the published order from 10 to 75 fish. Large lines and "
+    "large ellipses meet at 100, where the criterion looks."
+)
 
 
 def study(lab: Lab) -> None:
@@ -105,6 +109,9 @@ def _claim_structure(lab: Lab, runs: pd.DataFrame) -> None:
         lambda place: place.high < 0.5,
         published="always under 0.47 of the length from the front (section 2.3.1)",
         criterion="below 0.5, for all bodies and all schools of 10 or more",
+        note="In the full study all 30 means are below 0.5, but for 10 large ellipses the interval "
+        "just reaches it. In schools of 3 and 4, which the thesis's 'always' includes, our centre "
+        "lies near the middle or behind it.",
     )
     for claim, name, what, source in (
         ("Fish at the front turn more", "front_turning", "turning, front", "Fig. 2.7 B"),
@@ -172,6 +179,7 @@ def _claim_bodies(lab: Lab, runs: pd.DataFrame) -> None:
             published=f"direction only ({source})",
             criterion=f"each ratio of {name.replace('nnd', 'NND').replace('_', ' ')} is above 1, "
             "in 100 fish",
+            note=_EVEN_NOTE if name == "homogeneity" else "",
         )
 
 

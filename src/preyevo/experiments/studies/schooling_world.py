@@ -91,10 +91,15 @@ def claim_all(
     ranked = sorted(estimates, key=lambda name: estimates[name].mean)
     many = len(estimates) > 4
     shown = dict.fromkeys([ranked[0], ranked[-1], *failing[:3]] if many else estimates)
-    text = "; ".join(f"{name}: {estimates[name]:#.3g}".removeprefix(": ") for name in shown)
+    text = "; ".join(f"{name}: {_legible(estimates[name])}".removeprefix(": ") for name in shown)
     if many:
         text = f"{len(estimates) - len(failing)} of {len(estimates)} pass. {text}"
     lab.claim(claim, measured=text, holds=not failing, **words)
+
+
+def _legible(value: Estimate) -> str:
+    narrow = 0 < value.high - value.low < 0.01 * abs(value.mean)
+    return format(value, "#.4g" if narrow else "#.3g")
 
 
 def above_one(value: Estimate) -> bool:

@@ -1,0 +1,35 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+import hashlib, sys
+from preyevo.sim import lanes
+lanes.WIDTH = int(sys.argv[1]) or lanes.WIDTH
+from preyevo.sim.episode import Episode
+from preyevo.sim.scenario import Scenario
+digest = hashlib.sha256()
+for model, count in (("size-sorting", 53), ("obstructed-perception", 301)):
+    tables = {"prey": {"model": model, "count": count}, "world": {"arena": "torus", "size": 9}}
+    episode = Episode(Scenario.parse(tables | {"predator": {"count": 1, "confusable": False}}), 7)
+    episode.advance(100)
+    digest.update(episode.school[:, : episode.alive].tobytes())
+print(digest.hexdigest()[:16])
+"""
+FROZEN = "87a82feaa673cc56"
+
+
+def test_this_cpu_gives_the_frozen_bits(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["", "0"])
+    exec(PROGRAM, {})
+    assert capsys.readouterr().out.strip() == FROZEN
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [4, 8, 16])
+def test_other_numbers_of_lanes_give_the_same_bits(width, tmp_path):
+    environment = os.environ | {"PREYEVO_CACHE": str(tmp_path)}
+    command = [sys.executable, "-c", PROGRAM, str(width)]
+    assert subprocess.check_output(command, env=environment, text=True).strip() == FROZEN
