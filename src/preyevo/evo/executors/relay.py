@@ -146,26 +146,33 @@ class _Relay:
         """End at once, with every process started here. A cluster drops a dead driver's tasks."""
         with self._leaving:
             try:
-                if "psutil" in sys.modules:  # Ray brings it, before it starts anything
-                    _kill_descendants(sys.modules["psutil"])
+                psutil = sys.modules.get("psutil")  # Ray brings it, before it starts anything
+                stopped = _stop_descendants(psutil) if psutil else []
+                # First, because Ray ends this process as soon as it misses its node.
+                shutil.rmtree(self._folder, ignore_errors=True)
+                _kill(psutil, stopped)
             finally:
                 shutil.rmtree(self._folder, ignore_errors=True)
                 os._exit(0)
 
 
-def _kill_descendants(psutil: Any) -> None:
-    """They are all stopped first, or one could start another as it dies."""
+def _stop_descendants(psutil: Any) -> list[Any]:
+    """Halt them all, so that none starts another. This process's own children come last."""
     stopped: set[Any] = set()
     while running := set(psutil.Process().children(recursive=True)) - stopped:
         for process in running:
             with suppress(psutil.Error):
                 process.suspend()
         stopped |= running
-    for process in stopped:
+    return sorted(stopped, key=set(psutil.Process().children()).__contains__)
+
+
+def _kill(psutil: Any, processes: list[Any]) -> None:
+    for process in processes:
         with suppress(psutil.Error):
             process.kill()
     deadline = time.monotonic() + 2
-    for process in stopped:
+    for process in processes:
         with suppress(psutil.Error):
             while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
                 time.sleep(0.005)
