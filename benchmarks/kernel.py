@@ -1,0 +1,106 @@
+"""The neural kernel: its stages, its cycles for a pair, and its rate against a plain episode's.
+
+    python -m benchmarks.kernel [BASELINE.py]
+
+BASELINE.py is a plain numba implementation of the episode, kept outside this project so that it
+cannot drift with it. It takes --episodes and prints JSON with `prey_steps_per_second`.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from statistics import median
+
+import numpy as np
+
+import preyevo
+from preyevo.experiments.speed import SCHOOLER
+from preyevo.sim import Scenario
+from preyevo.sim.episode import Episode
+from preyevo.sim.jit import lean
+from preyevo.sim.lanes import WIDTH, carve
+from preyevo.sim.prey import census
+from preyevo.sim.school import new_table
+
+PREY, STEPS, ROUNDS = 96, 2000, 15  # 96 prey fill whole vectors of any width
+PAIRS = PREY * (PREY - 1) / 2
+
+
+@lean
+def _whole_census(table: np.ndarray, work: np.ndarray, n: int, steps: int) -> None:
+    pad = carve(work, census.ROWS, census.COLUMNS)
+    for _ in range(steps):
+        census.count_all_pairs(table, n, pad, (1e15, 2e15, 3e15))
+
+
+@lean
+def _tallies(work: np.ndarray, n: int, steps: int) -> None:
+    """As many as a census makes: each prey's of every other."""
+    pad = carve(work, census.ROWS, census.COLUMNS)
+    for _ in range(2 * steps):
+        for low in range(0, n // 2, census.BATCH):
+            for first in range(0, n, WIDTH):
+                census.tally(pad, first, min(census.BATCH, n // 2 - low))
+
+
+@lean
+def _chain(value: int, links: int) -> int:
+    """Each link is a shift and an exclusive or that waits for it: two cycles."""
+    for _ in range(links):
+        value ^= value >> 7
+    return value
+
+
+def _play(predators: int) -> Callable[[], object]:
+    predator = {"count": predators, "kill_distance": 0.0}
+    scenario = Scenario.parse({"prey": {"weights": SCHOOLER, "count": PREY}, "predator": predator})
+    return lambda: Episode(scenario, 1).advance(STEPS)
+
+
+def stages() -> None:
+    table, work = new_table(3, PREY).view(np.int32), new_table(200, PREY)
+    table[:] = np.random.default_rng(1).integers(-(2**26), 2**26, table.shape)
+    jobs = {
+        "episode": _play(1),
+        "prey": _play(0),
+        "census": lambda: _whole_census(table, work, PREY, STEPS),
+        "tally": lambda: _tallies(work, PREY, STEPS),
+        "clock": lambda: _chain(12345, 5_000_000),
+    }
+    times: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(ROUNDS):
+        for name, job in jobs.items():
+            started = time.thread_time()
+            job()
+            times[name].append(time.thread_time() - started)
+    t = {name: median(values) for name, values in times.items()}
+    hertz = 1e7 / t["clock"]
+    print(f"{WIDTH} lanes at {hertz / 1e9:.2f} GHz; {PREY} prey")
+    for name, seconds in {
+        "looking": t["census"] - t["tally"],
+        "tallying": t["tally"],
+        "aiming, network, turn and move": t["prey"] - t["census"],
+        "predator": t["episode"] - t["prey"],
+        "all": t["episode"],
+    }.items():
+        cycles = seconds * hertz / STEPS / PAIRS
+        print(f"  {name:32}{seconds / t['episode']:6.0%}{cycles:6.2f} cycles a pair")
+
+
+def against(baseline: str) -> None:
+    for _ in range(3):
+        printed = subprocess.check_output([sys.executable, baseline, "--episodes", "2"])
+        plain = json.loads(printed)["prey_steps_per_second"]
+        one, two = (
+            preyevo.evaluate(SCHOOLER, episodes=60 * workers, workers=workers).prey_steps_per_second
+            for workers in (1, 2)
+        )
+        print(f"plain {plain:,.0f}; ours {one:,.0f} = {one / plain:.1f}×; 2 cores {two / one:.2f}×")
+
+
+if __name__ == "__main__":
+    stages()
+    for path in sys.argv[1:]:
+        against(path)
