@@ -181,6 +181,10 @@ def _claim_partners(lab: Lab, runs: pd.DataFrame) -> None:
         lambda value: 0.8 * 4 <= value.mean <= 1.2 * 11,
         published="4 to 11, by the number of sectors (section 4.4)",
         criterion="from 3.2 to 13.2, which allows 20%, in the largest schools",
+        note="In large schools ours have about 7 partners with 10 sectors, and 18 or more with 50. "
+        "In schools of 10 they have 4 to 6, and the thesis gives 60% of 10. For 4 partners to fill "
+        "10 sectors, the bodies must be much nearer than ours or hide more than their lines do. "
+        "We do not know which is the case in the thesis, whose weights are not given.",
     )
     claim_all(
         lab,
@@ -237,6 +241,9 @@ def _claim_shape(lab: Lab, runs: pd.DataFrame) -> None:
         above_one,
         published="direction only, with all numbers of sectors lumped (Fig. 4.5)",
         criterion=f"{count:,} fish over 10 is above 1 in both",
+        note="Our small obstructed schools swim abreast, two or three times as wide as long, where "
+        "the thesis's are oblong. They grow rounder with size, so oblongness rises while asymmetry "
+        "falls. This depends on our adjustment of the weights: see the model's page.",
     )
     claim_all(
         lab,
@@ -248,6 +255,7 @@ def _claim_shape(lab: Lab, runs: pd.DataFrame) -> None:
         lambda value: value.mean > 0.95,
         published="except, at times, 10,000 fish with 10 sectors (Fig. 4.4)",
         criterion="the main group holds a mean share above 0.95, in every condition",
+        note="With 10 sectors ours can split from 300 fish on, far sooner than the thesis's.",
     )
 
 

@@ -116,6 +116,9 @@ def _claim_places(lab: Lab, runs: pd.DataFrame, mixed: tuple[float, ...]) -> Non
         above_one,
         published="the concentric segregation is stronger (section 3.3.2)",
         criterion="the ratio of c is above 1, from 50% small fish on",
+        note="In the full study this holds with 75% small fish, but not with 50%. Active sorting "
+        "does part the kinds more, but into bands side by side rather than rings, which c scores "
+        "low. We do not know whether the thesis's schools differ: its text gives no values of c.",
     )
 
 
@@ -175,6 +178,7 @@ def _claim_form(lab: Lab, runs: pd.DataFrame, mixed: tuple[float, ...]) -> None:
         below_one,
         published="except under active sorting with 75% small fish (Fig. 3.4 C)",
         criterion="width / length is below 1 in each other condition",
+        note="We do not find the published exception: those schools too are longer than wide.",
     )
     claim_all(
         lab,
@@ -226,7 +230,7 @@ def _draw_measures(lab: Lab, runs: pd.DataFrame) -> None:
 def _draw_schools(lab: Lab, runs: pd.DataFrame, mixed: tuple[float, ...]) -> None:
     caption = (
         "The end of each condition's first run, swimming to the right, in metres. Small fish are "
-        "blue and large ones orange; under familiarity all are small. After Fig. 3.6."
+        "blue and large ones orange; under familiarity both kinds are small. After Fig. 3.6."
     )
     with lab.figure("schools", caption, size=(10, 0.6 + 1.7 * len(mixed))) as figure:
         panels = figure.subplots(len(mixed), 4, sharex=True, sharey=True, squeeze=False)
