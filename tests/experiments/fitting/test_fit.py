@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import preyevo
 from preyevo.evo.fitting import search
+from preyevo.evo.fitting.space import Space
 from preyevo.experiments.cli import app
 from preyevo.sim.episode import simulate
 from preyevo.sim.prey import MODELS
@@ -46,6 +47,7 @@ def test_the_command_recovers_known_parameters_from_a_file_in_pixels(lone_fish, 
         assert not rows[name]["low"] <= rows[name]["default"] <= rows[name]["high"]
         assert rows[name]["pinned"] == "well"
     assert rows["beta"]["pinned"] == "no"  # there are no spots
+    assert not any("more than chance" in warning for warning in found["warnings"])
     assert found["mismatch"] < found["default_mismatch"] / 2
     assert pd.read_csv(out / "parameters.csv").value.tolist() == [r["value"] for r in rows.values()]
     assert pd.read_csv(out / "distributions.csv").distribution.tolist() == ["wall", "speed", "turn"]
@@ -65,6 +67,7 @@ def test_a_fit_does_not_depend_on_the_workers_and_owns_up_to_a_misfit(lone_fish)
     )
     assert one.to_dict() == two.to_dict()
     assert any("does not reproduce wall" in warning for warning in one.warnings)
+    assert any("more than chance" in warning for warning in one.warnings)
 
 
 @pytest.mark.parametrize(
@@ -87,8 +90,11 @@ def test_mistakes_are_refused_before_any_work(lone_fish, options, message):
 def test_every_model_can_be_fitted(model):
     scenario = Scenario.parse({"prey": {"model": model, "count": 6}, "predator": {"count": 0}})
     duration = 100 * scenario.world.dt
-    tracks = simulate(scenario.changed(world={"duration": duration}), 1)
-    axes = sum(np.size(scenario.prey.gene_values(key)) for key in scenario.prey.genes)
+    space = Space(scenario.changed(world={"duration": duration}), scenario.prey.genes)
+    tracks, axes = (
+        simulate(space.scenario(space.draw(np.random.default_rng(0))), 1),
+        len(space.axes),
+    )
     found = preyevo.fit(
         model, tracks, settings={"world.duration": duration}, simulations=100 * (axes + 1)
     )

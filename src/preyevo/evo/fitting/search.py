@@ -35,6 +35,7 @@ class Found(NamedTuple):
     point: np.ndarray
     replicates: np.ndarray
     settled: bool
+    misfit: float  # see `Surface`
 
 
 class _Candidate(list[float]):
@@ -79,7 +80,7 @@ def search(space: Space, measure: Measure, target: Target, *, simulations: int, 
     settled = surface.distance(centre) ** 2 < reach or min(*centre, *(1 - centre)) < 0.01
     if not space.allowed(centre):
         centre = points[np.linalg.norm(points - centre, axis=1).argmin()]
-    return Found(centre, np.array(replicates), settled)
+    return Found(centre, np.array(replicates), settled, surface.misfit)
 
 
 def _explore(

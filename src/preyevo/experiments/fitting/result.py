@@ -23,6 +23,7 @@ from preyevo.experiments.fitting.recordings import Match
 # An interval's width, as a share of the range searched, up to which a parameter is pinned down.
 PINNED = {"well": 0.25, "loosely": 0.6, "no": math.inf}
 AT_BOUND = 0.05  # likewise, the distance from a bound
+INEXACT = 0.005  # an error in the features, beyond their noise, that shows the model to be wrong
 POOR = 0.3  # a mismatch above this, and above twice what chance gives, is a misfit
 
 
@@ -86,6 +87,11 @@ def appraise(
     before, after = (mismatches(sides[side], used, spread)[-1] for side in ("default", "fit"))
     if before < after - 0.05:
         warnings.append("the defaults match better. Widen the bounds, or raise --simulations.")
+    if found.misfit > INEXACT:
+        warnings.append(
+            "the fit differs from the recording by more than chance. Quite other values, outside "
+            "the intervals, may then match as well: compare fits within other bounds."
+        )
     if not found.settled:
         warnings.append("the search had not settled. Narrow the bounds, or raise --simulations.")
     if drifting := blocks.drifting():
