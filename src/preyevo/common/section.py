@@ -33,7 +33,9 @@ class Section(BaseModel):
     message that names the keys and the mend.
     """
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True
+    )
 
     @field_validator("*", mode="before")
     @classmethod

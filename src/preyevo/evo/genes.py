@@ -3,11 +3,13 @@
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from pydantic import TypeAdapter, ValidationError
+import numpy as np
+from pydantic import ValidationError
 
 from preyevo.common.errors import InputError, suggest
+from preyevo.sim.prey import Prey
 from preyevo.sim.scenario import Scenario
 
 
@@ -85,11 +87,20 @@ def _gene(scenario: Scenario, key: str, low: float, high: float) -> Gene:
         raise InputError(f"{name} = [{low:g}, {high:g}] must give the lower bound first.")
     length = len(items) if isinstance(present, tuple) else None
     gene = Gene(key, low, high, length, type(items[0]) is int)
-    adapter: Any = TypeAdapter(Annotated[fields[key].annotation, fields[key]])
-    try:
-        for end in (-1, 1):
-            adapter.validate_python(gene.value([end] * len(items)))
-    except ValidationError as error:
-        rule = error.errors()[0]["msg"].replace("Input should", f"prey.{key} must")
-        raise InputError(f"{name} = [{low:g}, {high:g}] is too wide: {rule}.") from None
+    if rule := broken_rule(scenario.prey, key, gene.value([-1]), gene.value([1])):
+        raise InputError(f"{name} = [{low:g}, {high:g}] is too wide: for prey.{key}, {rule}.")
     return gene
+
+
+def broken_rule(prey: Prey, key: str, *ends: Any) -> str:
+    """Why a setting, or its items, can never reach one of some bounds. Empty if it can."""
+    present = prey.gene_values(key)
+    for end in np.ravel(ends).tolist():
+        value = (end,) * len(present) if isinstance(present, tuple) else end
+        try:
+            type(prey).model_validate({**dict(prey), key: value})
+        except ValidationError as error:
+            problem = error.errors()[0]
+            if problem["type"].startswith(("greater_than", "less_than")):
+                return problem["msg"].replace("Input should", "it must")
+    return ""

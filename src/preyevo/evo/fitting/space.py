@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from preyevo.common.errors import InputError, suggest
+from preyevo.evo.genes import broken_rule
 from preyevo.sim.prey import Prey
 from preyevo.sim.scenario import Scenario
 
@@ -110,22 +111,8 @@ def _axes(prey: Prey, key: str, bounds: Bounds | None) -> list[Axis]:
         raise InputError(
             f"the bounds of prey.{key} are {bounds}. Give two numbers, the lower first."
         )
-    whole = all(type(n) is int for n in numbers.values()) and fields[key].annotation is not float
+    whole = all(type(n) is int for n in numbers.values())
     for end in (low, high):
-        _check_bound(prey, key, round(end) if whole else end)
+        if rule := broken_rule(prey, key, round(end) if whole else end):
+            raise InputError(f"prey.{key} cannot reach the bound {end:g}: {rule}.")
     return [Axis(key, item, low, high, whole) for item in numbers]
-
-
-def _check_bound(prey: Prey, key: str, end: float) -> None:
-    """Refuse an end that a setting can never take, whatever the others are."""
-    from pydantic import ValidationError
-
-    value = prey.gene_values(key)
-    changed = {**dict(prey), key: (end,) * len(value) if isinstance(value, tuple) else end}
-    try:
-        type(prey).model_validate(changed)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        if problem["type"].startswith(("greater_than", "less_than")):
-            reason = problem["msg"].replace("Input should", "it must")
-            raise InputError(f"prey.{key} cannot reach the bound {end:g}: {reason}.") from None

@@ -1,0 +1,36 @@
+"""What it takes to write a prey model of your own. See docs/own-model.md."""
+
+from preyevo.common.section import setting
+from preyevo.sim.chance import normal, uniform
+from preyevo.sim.jit import kernel
+from preyevo.sim.maths import atan2, clip, exp, log, sincos, wrap
+from preyevo.sim.prey import register_prey
+from preyevo.sim.prey.base import Prey, prey_count
+from preyevo.sim.school import HEADING, KIND, LENGTH, PITCH, SPEED, TRAITS, X, Y, Z, offset, swim
+
+__all__ = [
+    "HEADING",
+    "KIND",
+    "LENGTH",
+    "PITCH",
+    "SPEED",
+    "TRAITS",
+    "Prey",
+    "X",
+    "Y",
+    "Z",
+    "atan2",
+    "clip",
+    "exp",
+    "kernel",
+    "log",
+    "normal",
+    "offset",
+    "prey_count",
+    "register_prey",
+    "setting",
+    "sincos",
+    "swim",
+    "uniform",
+    "wrap",
+]
