@@ -197,7 +197,7 @@ class SchoolingWorld(Prey):
         rules.lay_out(school, n, floats, table)
         rules.shuffle(n, rng, table)
         for turn in range(n):
-            i = np.int64(table[rules.QUEUE, turn])
+            i: Any = np.int64(table[rules.QUEUE, turn])
             others = n if p.turning_rate else 0
             rate, seen = rules.turning_rate(floats, i, 0, others, p.half_view, p, world.period)
             school[rules.PARTNERS, i] = seen

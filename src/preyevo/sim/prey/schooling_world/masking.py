@@ -126,7 +126,7 @@ def pick(slot: int, sectors: int, floats: np.ndarray, table: np.ndarray, eye: np
         source = np.uint32(eye[_STACK, k])
         for row in range(rules.CLASS):
             floats[PICKED + row, k] = floats[row, source]
-    return np.int64(picked)
+    return reinterpret(picked, np.int64)
 
 
 @lean

@@ -103,11 +103,11 @@ class Obstructed(SchoolingWorld):
         masking.prepare(n, p, table, eye)
         rules.shuffle(n, rng, table)
         for turn in range(n):
-            i = np.int64(table[rules.QUEUE, turn])
-            slot = np.int64(table[rules.SLOT, i])
+            i: Any = np.int64(table[rules.QUEUE, turn])
+            slot: Any = np.int64(table[rules.SLOT, i])
             base, others, half_view, evaluated, cells = 0, n, p.half_view, n - 1, 0
             if p.obstructed:
-                following = np.int64(table[rules.QUEUE, min(turn + 1, n - 1)])
+                following: Any = np.int64(table[rules.QUEUE, min(turn + 1, n - 1)])
                 tree.fetch_ahead(school, following, leaves, floats, table)
                 evaluated, cells = masking.look(slot, n, leaves, p, period, floats, eye)
                 base, half_view = masking.PICKED, TAU

@@ -5,6 +5,7 @@ the school, in which each fish has a slot. `floats` and `table` view `work` as f
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -146,7 +147,7 @@ def nearest_point(
 
 
 @lean
-def _pair(values: np.ndarray, kind: int) -> tuple[float, float]:
+def _pair(values: np.ndarray, kind: int) -> tuple[Any, Any]:
     return np.float32(values[kind, 0]), np.float32(values[kind, 1])
 
 
@@ -167,7 +168,7 @@ def turning_rate(
     kind = int(floats[CLASS, slot])
     seen = _locate(floats, slot, base, others, half_view, p, period)
     # Short loops overlap better than one long one. Numbers are read before each, and only once.
-    a_r, cap = _pair(p.repulsion, kind), np.float32(p.repulsion_cap)
+    a_r, cap = _pair(p.repulsion, kind), convert(p.repulsion_cap, np.float32)
     a_a, bell = _pair(p.attraction, kind), _pair(p.attraction_bell, kind)
     for first in range(0, others, WIDTH):
         second, bearing = load(floats, base + CLASS, first) > 0.0, load(floats, _BEARING, first)

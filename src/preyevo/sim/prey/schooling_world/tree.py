@@ -118,7 +118,7 @@ def fetch_ahead(
         _prefetch(school, row, i)
     for row in range(rules.PARTNERS, len(school)):
         _prefetch(school, row, i)
-    slot = np.int64(table[rules.SLOT, i])
+    slot: Any = np.int64(table[rules.SLOT, i])
     first = slot - slot % (FAN * LEAF)  # of the fish in its leaf and in those beside it
     for row in range(COLUMN + 1):
         _prefetch(floats, row, first)
@@ -145,7 +145,7 @@ def _prefetch(_: Any, table: Any, row: Any, column: Any) -> Any:
 
 
 @lean
-def _body_box(floats: np.ndarray, slot: int, half: float) -> tuple[float, float, float, float]:
+def _body_box(floats: np.ndarray, slot: int, half: float) -> tuple[Any, Any, Any, Any]:
     """With a margin for float32's rounding."""
     x, y, cosine, sine = rules.pose(floats, slot)
     margin = 1e-6 * (abs(x) + abs(y) + half)
