@@ -19,6 +19,11 @@ SPEEDS = (0.3, 0.6, 0.9)  # m/s
 CROSSINGS = {0.6: 2.0, 0.9: 3.0}  # the published handling time from which schooling pays
 ALONE, SCHOOL = "independent", "small line"
 OTHERS = ("small point", "small ellipse", "large point", "large line", "large ellipse")
+_LATE = (
+    "In the full study schooling starts to pay later than published, at both speeds and for all "
+    "six bodies, so the choice of body does not explain it. The paper leaves open the predator's "
+    "turning limit and how it leaves a meal, and these bear on how soon it loses the school."
+)
 KEYS = ["confusable", "speed", "handling_time", "prey"]
 
 
@@ -28,7 +33,7 @@ def study(lab: Lab) -> None:
     One predator hunts 100 prey on the 32 m torus for 100 s, not counting the time that it spends
     eating. It is confusable or not, and has 3 speeds and 5 handling times. The prey are the small
     line fish of `body-form`, which either school or swim independently, with the same noise. All
-    start in a 2.5 m square, facing anywhere. Each condition runs 25 times (quick: 8).
+    start in a 2.5 m square, facing anywhere. Each condition runs 25 times (quick: 6).
 
     Schooling starts to pay where its gain in mean survivors, interpolated between handling times,
     rises above 0 for the last time. The interval is from 2,000 bootstrap samples of the runs. To
@@ -39,7 +44,7 @@ def study(lab: Lab) -> None:
     conditions += product([False], CROSSINGS, LONGER, (ALONE, SCHOOL))
     if not lab.quick:
         conditions += product([False], CROSSINGS, HANDLING + LONGER, OTHERS)
-    jobs = [(*each, lab.seeds(8 if lab.quick else 25, *each)) for each in conditions]
+    jobs = [(*each, lab.seeds(6 if lab.quick else 25, *each)) for each in conditions]
     results = zip(conditions, lab.map("runs", _survivors, jobs), strict=True)
     rows = [(*condition, count) for condition, counts in results for count in counts]
     runs = pd.DataFrame(rows, columns=[*KEYS, "survivors"])
@@ -133,6 +138,7 @@ def _claim_gains(lab: Lab, runs: pd.DataFrame, crossings: dict[Any, Estimate]) -
         lambda gain: gain.low > 0,
         published="at all handling times (Fig. 5.3, right)",
         criterion="the interval of the gain in survivors lies above 0, at 0.6 and 0.9 m/s",
+        note="At 0.3 m/s, where few are caught either way, our schools lose up to 2 prey more.",
     )
     claim_all(
         lab,
@@ -151,6 +157,7 @@ def _claim_gains(lab: Lab, runs: pd.DataFrame, crossings: dict[Any, Estimate]) -
             measured=f"{found:.1f} s",
             holds=abs(found.mean - published) <= 0.8,
             criterion="within 0.8 s, the step between the paper's handling times",
+            note=_LATE if speed == 0.6 else "",
         )
 
 
@@ -173,6 +180,9 @@ def _claim_trends(lab: Lab, runs: pd.DataFrame) -> None:
         lambda gain: abs(gain.mean) <= 5,
         published="no dependence (Fig. 5.3, left)",
         criterion="survivors at 3.4 s less those at 0.2 s are within ±5",
+        note="Ours gain about 11 survivors, against 55 to 73 for a school. A likely cause is that "
+        "they start in one small square with the predator, and scatter while it eats and the clock "
+        "stands still. The paper says only that all start within sight.",
     )
     paper = runs[runs.prey.isin((ALONE, SCHOOL)) & runs.handling_time.isin(HANDLING)]
     groups = {
@@ -189,6 +199,8 @@ def _claim_trends(lab: Lab, runs: pd.DataFrame) -> None:
         published="generally so (section 5.3.1)",
         criterion="the interval of survivors at 0.9 m/s less those at 0.6 m/s lies below 0, "
         "over all handling times",
+        note="It does, except that the faster confusable predator takes about 3 fewer from a "
+        "school. We have not traced why.",
     )
     claim_all(
         lab,
