@@ -31,15 +31,19 @@ class Top(Section):
     replicates: int = setting(1, "Independent runs of each condition.", ge=1, le=10_000)
 
 
+def sections() -> Iterator[tuple[str, type[Section]]]:
+    """The tables of an experiment, with the paper's prey."""
+    yield from (("", Top), ("world", World), ("prey", MODELS["neural"]), ("predator", Predator))
+    yield from (("search", Search), ("classifier", Thresholds))
+
+
 def check_keys(settings: Mapping[str, Any]) -> None:
     """Refuse an unknown table, or a key that has strayed from its table."""
     check_format(settings, FORMAT)
     known = ["format", *Top.model_fields, *TABLES, "search", "classifier", "sweep"]
     for key in settings:
         if key not in known:
-            sections = {"world": World, "prey": MODELS["neural"], "predator": Predator}
-            sections |= {"search": Search, "classifier": Thresholds}
-            homes = [name for name, section in sections.items() if key in section.model_fields]
+            homes = [name for name, section in sections() if key in section.model_fields]
             mend = " or ".join(f"'{home}.{key}'" for home in homes)
             hint = f"Did you mean {mend}?" if homes else suggest(key, known)
             raise InputError(f"unknown setting or table '{key}'. {hint}")

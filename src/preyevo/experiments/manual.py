@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from preyevo.common.section import Description
-from preyevo.experiments.settings import as_toml, describe_model, sections
+from preyevo.evo.experiment import sections
+from preyevo.experiments.settings import as_toml, describe_model
 from preyevo.sim.prey import MODELS
 
 _HEAD = """# Settings

@@ -90,6 +90,7 @@ def replay(
 
 
 def trajectory_of(opened: Subject | Recording, episode: int = 1, shown: bool = False) -> Trajectory:
+    notes: tuple[str, ...]
     if isinstance(opened, Recording):
         trajectory, notes = opened.trajectory, ()
     else:

@@ -1,6 +1,6 @@
 """Finding a user's settings, and listing those that there are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,9 @@ from typing import Any
 from preyevo.common import overrides
 from preyevo.common.documents import blaming, read_toml
 from preyevo.common.errors import InputError, suggest
-from preyevo.common.section import Description, Section
-from preyevo.evo.experiment import Experiment, Top
-from preyevo.evo.search import Search
-from preyevo.sim.analysis import Thresholds
-from preyevo.sim.predator import Predator
+from preyevo.common.section import Description
+from preyevo.evo.experiment import Experiment
 from preyevo.sim.prey import MODELS
-from preyevo.sim.world import World
 
 Place = str | PathLike[str]
 Settings = Mapping[str, Any]
@@ -41,12 +37,6 @@ def load_experiment(
         for key in changes.keys() & experiment.sweep.keys():
             raise InputError(f"{key} is swept, so setting it has no effect. Set sweep.{key}.")
     return experiment
-
-
-def sections() -> Iterator[tuple[str, type[Section]]]:
-    """The tables of an experiment, with the paper's prey."""
-    yield from (("", Top), ("world", World), ("prey", MODELS["neural"]), ("predator", Predator))
-    yield from (("search", Search), ("classifier", Thresholds))
 
 
 def as_toml(value: Any) -> str:

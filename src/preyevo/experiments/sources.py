@@ -141,7 +141,7 @@ def check_choice(sources: Sequence[Source], choice: Choice) -> None:
 
 
 def path_of(source: Source) -> Path | None:
-    return Path(source) if isinstance(source, str) or hasattr(source, "__fspath__") else None  # type: ignore[arg-type]
+    return Path(source) if isinstance(source, str) or hasattr(source, "__fspath__") else None
 
 
 def _is_tracks(source: Source) -> bool:
@@ -214,7 +214,7 @@ def _from_run(run: RunFolder, choice: Choice) -> _Found:
         if choice.condition in (None, lineage.condition.number)
         and choice.replicate in (None, lineage.replicate)
     ]
-    crowned = [(each, champion) for each in lineages if (champion := run.champion(each))]
+    crowned = [(each, found) for each in lineages if (found := run.champion(each))]
     if crowned:
         lineage, champion = max(crowned, key=lambda pair: pair[1].picked_fitness)
     else:

@@ -66,7 +66,7 @@ def _episode_seconds(condition: Condition) -> float:
 def status(folder: Path) -> dict[str, Any]:
     """A run's progress. It may be running meanwhile."""
     run = RunFolder.open(folder)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for lineage in run.lineages():
         last, champion = run.journal(lineage).last(), run.champion(lineage)
         rows.append(

@@ -55,7 +55,7 @@ class Episode:
         self.school = new_table(TRAITS + prey.traits, prey.count)
         self.work = new_table(prey.work_rows(), prey.count)
         self.hunters = new_table(predator.ROWS, scenario.predator.count)
-        self._kills = np.full((prey.count, len(KILL)), np.nan)
+        self._kills = np.full((prey.count, KILL.itemsize // 8), np.nan)
         scratch = new_table(predator.SCRATCH_ROWS, prey.count).view(np.int32)
         self._state = (stream(seed), self.school, self.work, self.hunters, scratch, self._kills)
         frames = longest(scenario) // every + 1 if every else 0
@@ -112,11 +112,8 @@ def _prepare(scenario: Scenario) -> tuple[Callable[..., None], np.ndarray, tuple
     state = (RNG, TABLE, TABLE, TABLE, types.int32[:, ::1], TABLE)
     film = (types.int64, types.float64[:, :, ::1], types.float64[:, :, ::1])
     signature = (types.int64, integers, integers, *records, *state, *film)
-    return (
-        compiled(loop.advance.for_python, signature).entry_point,
-        model,
-        (world, hunter, parameters),
-    )
+    advance = compiled(loop.advance.for_python, signature)  # type: ignore[attr-defined]
+    return advance.entry_point, model, (world, hunter, parameters)
 
 
 def longest(scenario: Scenario) -> int:

@@ -50,7 +50,7 @@ def lean(function: Function) -> Function:
     """Like `kernel`, for hot code: inlined, with no reference counts, and so with no allocation."""
     inner = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     options = {"nopython": True, "no_cfunc_wrapper": True, **inner, **OPTIONS}
-    return _Lean(function, targetoptions=options)  # type: ignore[return-value]
+    return _Lean(function, targetoptions=options)
 
 
 def cached(function: Function) -> Function:

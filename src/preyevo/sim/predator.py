@@ -224,4 +224,4 @@ def _find(n: int, area: int, distance: int, scratch: np.ndarray) -> int:
         )
         j = lane_numbers() + first
         column = where(match & (j < column), j, column)
-    return np.int64(least(column))
+    return int(least(column))

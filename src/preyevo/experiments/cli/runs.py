@@ -30,7 +30,8 @@ class ListsSettings(TyperCommand):
     """A command whose help ends with every setting."""
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
-        from preyevo.experiments.settings import PRESETS, help_row, sections
+        from preyevo.evo.experiment import sections
+        from preyevo.experiments.settings import PRESETS, help_row
 
         with formatter.section("Built-in studies"):
             formatter.write_text(", ".join(PRESETS))

@@ -25,7 +25,7 @@ def register_prey(model: type[Prey]) -> type[Prey]:
     name = model.model_fields["model"].default
     if not name or model.step is Prey.step:
         raise InputError(
-            f'{model.__name__} needs a name, as in `model: str = "mine"`, and a static method `step`.'
+            f'{model.__name__} needs a static method `step`, and a name: `model: str = "mine"`.'
         )
     MODELS.add(name, model)
     return model

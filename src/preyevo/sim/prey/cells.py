@@ -21,7 +21,7 @@ def across(n: int, reach: float) -> int:
 
 @lean
 def _cell_of(coordinate: int, cells: int) -> int:
-    return ((np.int64(coordinate) & 0xFFFFFFFF) * cells) >> 32
+    return ((coordinate & 0xFFFFFFFF) * cells) >> 32
 
 
 @lean
