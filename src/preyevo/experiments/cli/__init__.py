@@ -84,7 +84,7 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app(prog_name="preyevo")
-    except InputError as error:
+    except (InputError, OSError) as error:
         _leave(f"Error: {error}", error, 2)
     except _Signalled as stop:
         _leave("Stopped.", stop, 128 + stop.args[0])

@@ -6,9 +6,10 @@ import pandas as pd
 
 from preyevo.common.section import Description
 from preyevo.common.versions import versions
+from preyevo.evo.experiment import sections
 from preyevo.experiments.reports.findings import Findings
 from preyevo.experiments.reports.page import Column, Page
-from preyevo.experiments.settings import as_toml, sections
+from preyevo.experiments.settings import as_toml
 from preyevo.sim.prey import MODELS
 
 _MOST_KEYS = 8  # of differing settings, as columns on the page
