@@ -25,14 +25,14 @@ def study(lab: Lab) -> None:
     """Kunz & Hemelrijk 2003: school size, body size and body form.
 
     Point, line and elliptic fish, small and large, swim in schools of 3 to 100. Each of the 48
-    conditions runs 25 times (quick: 3, 10, 25 and 100 fish, 4 times). Measures are means over steps
+    conditions runs 25 times (quick: only 10 and 100 fish, 4 times). Measures are means over steps
     2000 to 3000: all of them for the group's motion, and every 10th for the rest. As in the thesis
     (Kunz 2011, chapter 2), a run counts only if the fish form one school: here, if they stay
     chained within their sight of 5 m. The front, main and back parts are thirds of the length. The
     thesis's text gives directions, so most claims are ratios of geometric means. A criterion
     applies to the whole 95% interval, and the quick study has too few runs to meet them all.
     """
-    counts, repeats = ((3, 10, 25, 100), 4) if lab.quick else (COUNTS, 25)
+    counts, repeats = ((10, 100), 4) if lab.quick else (COUNTS, 25)
     conditions = [dict(zip(KEYS, each, strict=True)) for each in product(SIZES, BODIES, counts)]
     jobs = [(prey, lab.seeds(repeats, *prey.values())) for prey in conditions]
     everything = pd.DataFrame([run for runs in lab.map("runs", _run, jobs) for run in runs])
