@@ -252,6 +252,18 @@ floor, sqrt, magnitude = _elementwise("floor"), _elementwise("sqrt"), _elementwi
 
 
 @intrinsic
+def settled(_: Any, value: Any) -> Any:
+    """Some 32-bit lanes as they are. LLVM cannot look through this, to move a sum into a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        floats = builder.bitcast(values[0], ir.VectorType(ir.FloatType(), WIDTH))
+        fenced = _call_llvm(builder, "arithmetic.fence", floats.type, floats)
+        return builder.bitcast(fenced, values[0].type)
+
+    return value(value), generate
+
+
+@intrinsic
 def count(_: Any, condition: Any) -> Any:
     """The number of lanes in which a condition holds."""
 

@@ -16,7 +16,7 @@ One census covers three adjacent rings and six adjacent sectors. Lanes run over 
 import numpy as np
 
 from preyevo.sim.jit import lean
-from preyevo.sim.lanes import WIDTH, convert, load, spread, stay_rolled, store, where
+from preyevo.sim.lanes import WIDTH, convert, load, settled, spread, stay_rolled, store, where
 from preyevo.sim.maths import TAU, compass, sincos32
 
 SECTORS, BATCH = 6, 15
@@ -69,8 +69,7 @@ def focus(table: np.ndarray, first: int) -> tuple[Ints, Ints, Ints]:
     ring's count beside the relative heading.
     """
     x, y, facing = load(table, EAST, first), load(table, NORTH, first), load(table, FACING, first)
-    # Written with `|`, as LLVM would move a plain subtraction into the loop.
-    return (x - 2) | 1, y, (facing - TURN) | (TURN - (_MIDDLE << _ROOM))
+    return settled(x - 1), y, settled(facing - (_MIDDLE << _ROOM))
 
 
 @lean
@@ -168,6 +167,7 @@ def count_all_pairs(table: np.ndarray, n: int, pad: np.ndarray, squares: Squares
     for row in (EAST, NORTH, FACING):
         if n >= WIDTH:
             for i in range(0, n // 2 + WIDTH, WIDTH):
+                stay_rolled()
                 store(table, row, n + i, load(table, row, i))
         else:
             for i in range(n // 2 + WIDTH):
@@ -185,6 +185,7 @@ def count_all_pairs(table: np.ndarray, n: int, pad: np.ndarray, squares: Squares
         # Prey half way round have already looked at each other.
         returned = batch - (2 * (low + batch - 1) == n)
         for k in range(returned):
+            stay_rolled()
             note(pad, k, n, load(pad, _DIRECTION + k, 0), load(pad, _MARK + k, 0))
         for first in range(0, n, WIDTH):
             tally(pad, first, batch)
