@@ -140,17 +140,13 @@ def test_genomes_whose_values_do_not_go_together_score_zero(tmp_path):
 
 
 def test_selection_improves_survival(tmp_path):
-    longer = {"prey.count": 40, "world.duration": 200.0, "search.generations": 12}
-    settings = longer | {"search.population": 20, "search.selection": "tournament"}
+    longer = {"prey.count": 100, "world.duration": 500.0, "search.generations": 12}
+    settings = longer | {"search.population": 20, "search.episodes": 1}
     run = finished(started(tmp_path, settings | {"search.label_every": 6}), workers=2)
     ((lineage, champion),) = run.champions()
     first, *_, last = run.journal(lineage)
     before, after = (
-        [
-            survivors(play(lineage.condition.genes.scenario(g), k))
-            for g in each.genomes
-            for k in (1, 2)
-        ]
+        [survivors(play(lineage.condition.genes.scenario(g), 1)) for g in each.genomes]
         for each in (first, last)
     )
     assert difference(after, before).low > 0

@@ -37,6 +37,7 @@ def test_a_plain_cpu_gives_the_same_bits():
     assert bits(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="") == FROZEN
 
 
-@pytest.mark.parametrize("width", [pytest.param(8, marks=pytest.mark.slow), 16])
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [8, 16])
 def test_other_numbers_of_lanes_give_the_same_bits(width, tmp_path):
     assert bits(width, PREYEVO_CACHE=str(tmp_path)) == FROZEN

@@ -8,8 +8,10 @@ import pytest
 import preyevo
 from preyevo.evo.executors import open_executor
 from preyevo.experiments.studies import STUDIES
-from preyevo.experiments.studies.evolved_strategies import beside_the_paper, rank_correlation
+from preyevo.experiments.studies.evolved_strategies import rank_correlation
+from preyevo.experiments.studies.evolving import beside_the_paper, mix_distance
 from preyevo.experiments.studies.lab import Lab
+from preyevo.experiments.studies.sensitivity import slope
 
 CALLS = []
 
@@ -66,3 +68,28 @@ def test_rank_correlation_of_a_worked_case():
     assert math.atanh(found.high) - math.atanh(0.8) == pytest.approx(
         1.96 * math.sqrt(0.66), rel=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("counts", "distance"),
+    [
+        ({"schooling": 22, "milling": 10, "oscillating": 8, "compact": 6, "swarming": 4}, 0),
+        ({"milling": 3}, 0.8),
+        ({"dispersed": 2}, 1),
+    ],
+)
+def test_the_distance_from_the_published_mix(counts, distance):
+    labels = [label for label, count in counts.items() for _ in range(count)]
+    champions = pd.DataFrame({"label": labels, "variant": "", "survivors": 80})
+    assert mix_distance(champions) == pytest.approx(distance)
+
+
+def test_a_slope_is_not_fooled_by_a_factor_that_moves_both():
+    cause = pd.Series([0, 1, 2, 10, 11, 12, None])
+    factors = pd.DataFrame({"kind": list("aaabbbb")})
+    outcome = pd.Series([0, -1, -4, 100, 99, 96, 5])
+    # Residuals of -1/3, 2/3 and -1/3 twice; 3 degrees of freedom; the cause's squares sum to 4.
+    half = 3.18245 * math.sqrt(4 / 3 / 3 / 4)
+    assert slope(outcome, cause, factors) == pytest.approx((-2, -2 - half, -2 + half), rel=1e-5)
+    assert math.isnan(slope(outcome, factors["kind"] == "a", factors).mean)
+    assert math.isnan(slope(outcome[:0], cause[:0], factors[:0]).mean)

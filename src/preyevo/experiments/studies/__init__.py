@@ -22,6 +22,8 @@ STUDIES: Registry[Callable[[Any], None]] = Registry(
         "obstructed-perception": "obstructed:study",
         "direct-benefits": "direct_benefits:study",
         "evolved-strategies": "evolved_strategies:study",
+        "confusion-control": "confusion_control:study",
+        "sensitivity": "sensitivity:study",
     },
 )
 CLASSICS = (

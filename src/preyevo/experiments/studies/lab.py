@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -81,16 +81,26 @@ class Lab:
             gather(self.executor, Work(function, [jobs[i] for i in wanted], arrived=arrived))
         return [known[key] for key in keys]
 
-    def evolve(self, settings: Mapping[str, Any]) -> RunFolder:
-        """A finished run of the paper's experiment with some settings changed."""
-        experiment = load_experiment("confusion", None, {"name": self.study, **settings})
-        key = hashlib.sha256(repr(sorted(settings.items())).encode()).hexdigest()[:8]
-        path = self.folder / "work" / f"run-{key}"
-        with locked(path), Progress(self.study, shown=self.shown) as watch:
-            run = RunFolder.open(path) if is_run(path) else RunFolder(path, experiment, [])
-            run.save()
-            complete([run], self.executor, watch)
-        return run
+    def evolve(self, *changes: Mapping[str, Any]) -> list[RunFolder]:
+        """Finished runs of the paper's experiment, each with some settings changed."""
+        runs = []
+        with ExitStack() as locks, Progress(self.study, shown=self.shown) as watch:
+            for settings in changes:
+                experiment = load_experiment("confusion", None, {"name": self.study, **settings})
+                key = hashlib.sha256(repr(sorted(settings.items())).encode()).hexdigest()[:8]
+                path = self.folder / "work" / f"run-{key}"
+                locks.enter_context(locked(path))
+                runs.append(
+                    RunFolder.open(path) if is_run(path) else RunFolder(path, experiment, [])
+                )
+                runs[-1].save()
+            complete(runs, self.executor, watch)
+        return runs
+
+    def beside(self, study: str) -> "Lab":
+        """The lab of another study, so that the two share its computing."""
+        options: dict[str, Any] = {"seed": self.seed, "quick": self.quick, "shown": self.shown}
+        return Lab(study, self.folder.with_name(study), self.executor, **options)
 
     def _recall(self, path: Path, keys: set[str]) -> dict[str, Any]:
         known, foreign = {}, 0
@@ -131,6 +141,10 @@ class Lab:
         )
         write_text(self.folder / f"{name}.csv", csv_text([list(table.columns), *rows]))
         self.captions[f"{name}.csv"] = caption
+
+    def text(self, name: str, text: str, caption: str) -> None:
+        write_text(self.folder / name, text)
+        self.captions[name] = caption
 
     @contextmanager
     def figure(

@@ -1,0 +1,140 @@
+"""The control that Kunz, Züblin & Hemelrijk 2006 did not run."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy import stats
+
+from preyevo.common.stats import difference, estimate
+from preyevo.evo.champion import PREDATORS
+from preyevo.evo.fitness import FITNESSES
+from preyevo.experiments.reports import figures, tables
+from preyevo.experiments.reports.entries import Entry
+from preyevo.experiments.reports.figures import marks
+from preyevo.experiments.studies.common import share
+from preyevo.experiments.studies.evolving import (
+    QUICK,
+    cohesive,
+    default_runs,
+    entries_of,
+    run_seeds,
+)
+from preyevo.experiments.studies.lab import Lab
+from preyevo.experiments.style import COLOURS, MARKERS, MUTED
+from preyevo.sim import Scenario, play
+
+CONFUSED = "confusable, survivors"
+CONTROLS = {f"unconfusable, {fitness}": fitness for fitness in ("survivors", "survival-time")}
+IGNORING = "prey that ignore each other"
+_OUTCOMES = {"survivors": "Survivors of 100", "time": "Share of the episode lived"}
+
+
+def study(lab: Lab) -> None:
+    """Does grouping need confusion?
+
+    The evolution of `evolved-strategies`, whose 25 champions this study shares, is repeated against
+    the unconfusable predator: 10 runs with the paper's fitness and 10 with the mean survival time
+    (quick: 3 short runs each). A set of champions is named by its predator and its fitness.
+
+    Each champion then meets both predators on the 30 seeds that never chose it. Prey that ignore
+    each other play those of the 25 runs. A champion is cohesive if, against its own predator, it is
+    not dispersed and keeps half its prey or more in groups. Intervals are across runs.
+    """
+    control = {"predator.confusable": False, "sweep.seed": run_seeds(lab, 3 if lab.quick else 10)}
+    control |= QUICK if lab.quick else {}
+    runs = lab.evolve(*(control | {"search.fitness": fitness} for fitness in CONTROLS.values()))
+    pools = {CONFUSED: default_runs(lab)} | dict(zip(CONTROLS, runs, strict=True))
+    entries = [entry for pool, run in pools.items() for entry in entries_of(run, pool)]
+    champions, trials = tables.champions(entries), _cross(lab, entries)
+    _claim_grouping(lab, champions)
+    _claim_survival(lab, trials)
+    means = tables.means(trials, ["pool", "predator"], _OUTCOMES)
+    lab.table("survival", means, "Survivors and the share of the episode lived, for each set.")
+    columns = ["pool", "name", "label", "agreement", "grouped_share", "nnd", "survivors"]
+    genes = [column for column in champions if column.startswith("gene.")]
+    lab.table("champions", champions[columns + genes], "Each champion, against its own predator.")
+    with lab.figure("mix", "The strategies that evolved.", size=(7, 2.4)) as figure:
+        figures.draw_mix(figure, tables.strategies(champions))
+    caption = "Each champion against each predator. Its mark is its label against its own."
+    with lab.figure("survival", caption, size=(9, 4.8)) as figure:
+        _draw_trials(figure, trials)
+
+
+def _trial(settings: dict[str, object], seed: int) -> tuple[int, float]:
+    score = play(Scenario.parse(settings), seed)
+    return score.survivors, FITNESSES["survival-time"](score)
+
+
+def _cross(lab: Lab, entries: list[Entry]) -> pd.DataFrame:
+    """A row for each champion, and for the baseline of each default run, against each predator."""
+    players = [(entry.pool, entry.label, entry, {}) for entry in entries]
+    players += [(IGNORING, "", each, {"weights": []}) for each in entries if each.pool == CONFUSED]
+    places, jobs = [], []
+    for pool, label, entry, prey in players:
+        for predator, confusable in PREDATORS.items():
+            faced = entry.scenario.changed(prey=prey, predator={"confusable": confusable}).to_dict()
+            jobs += [(faced, seed) for seed in entry.seeds]
+            places += [(pool, entry.name, label, predator)] * len(entry.seeds)
+    keys = ["pool", "name", "label", "predator"]
+    table = pd.DataFrame(places, columns=keys)
+    table[list(_OUTCOMES)] = lab.map("trials", _trial, jobs)
+    return table.groupby(keys, sort=False).mean().reset_index()
+
+
+def _claim_grouping(lab: Lab, champions: pd.DataFrame) -> None:
+    counts = cohesive(champions).groupby(champions["pool"]).agg(["sum", "size"])
+    hits, runs = counts.loc[CONFUSED]
+    for pool, fitness in CONTROLS.items():
+        few, tries = counts.loc[pool]
+        p = stats.fisher_exact([[hits, runs - hits], [few, tries - few]], "greater").pvalue
+        lab.claim(
+            f"Grouping needs confusion, when fitness is {fitness}",
+            published="not run",
+            measured=f"{few} of {tries} cohesive without it, share {share(few, tries):.2f}; "
+            f"{hits} of {runs} with it; p = {p:.2g}",
+            holds=2 * few < tries and p < 0.05,
+            criterion="under half are cohesive, and fewer than with confusion by Fisher's test",
+        )
+
+
+def _claim_survival(lab: Lab, trials: pd.DataFrame) -> None:
+    def of(pool: str, predator: str, outcome: str) -> pd.Series:
+        return trials.loc[(trials["pool"] == pool) & (trials["predator"] == predator), outcome]
+
+    for predator, outcome, sign, claim in (
+        ("confusable", "survivors", 1, "Evolved groups are safer from the confusable predator"),
+        ("unconfusable", "time", -1, "They die sooner before the unconfusable predator"),
+    ):
+        own = of(CONFUSED, predator, outcome)
+        rivals = {pool: of(pool, predator, outcome) for pool in (IGNORING, *CONTROLS)}
+        spec = ".1f" if outcome == "survivors" else ".3f"
+        others = "; ".join(f"{pool}: {estimate(each):{spec}}" for pool, each in rivals.items())
+        lab.claim(
+            claim,
+            published="not run",
+            measured=f"{_OUTCOMES[outcome].lower()}: {estimate(own):{spec}}; {others}",
+            holds=all(difference(sign * own, sign * each).low > 0 for each in rivals.values()),
+            criterion="the interval of the difference from each other set excludes 0, on that side",
+        )
+
+
+def _draw_trials(figure: Figure, trials: pd.DataFrame) -> None:
+    pools = list(trials["pool"].unique())
+    grid = figure.subplots(2, 2, sharex="col", sharey=True)
+    for row, predator in zip(grid, PREDATORS, strict=True):
+        row[0].set_title(f"Against the {predator} predator")
+        faced = trials[trials["predator"] == predator]
+        heights = faced["pool"].map(pools.index) + marks.scatter_offsets(len(faced), 0.5)
+        for axes, outcome in zip(row, _OUTCOMES, strict=True):
+            for label, own in faced.groupby("label"):
+                look = {"marker": MARKERS.get(label, "."), "color": COLOURS.get(label, MUTED)}
+                axes.plot(own[outcome], heights[own.index], ls="", mew=0, alpha=0.8, **look)
+            axes.grid(False, axis="y")
+    for axes, text, most in zip(grid[-1], _OUTCOMES.values(), (100, 1), strict=True):
+        axes.set(xlabel=text, xlim=(-0.02 * most, 1.02 * most))
+    grid[0, 0].set_yticks(range(len(pools)), pools)
+    figure.supylabel("The predator and the fitness that it evolved with", fontsize=10)
+    grid[0, 0].set_ylim(len(pools) - 0.5, -0.5)
+    keys = [
+        marks.key(each, MARKERS[each], COLOURS[each]) for each in marks.present(trials["label"])
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=7, fontsize=9)
