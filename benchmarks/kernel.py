@@ -90,7 +90,8 @@ def stages() -> None:
 
 
 def against(baseline: str) -> None:
-    for _ in range(3):
+    ratios = []
+    for _ in range(7):
         printed = subprocess.check_output([sys.executable, baseline, "--episodes", "2"])
         plain = json.loads(printed)["prey_steps_per_second"]
         one, two = (
@@ -98,6 +99,8 @@ def against(baseline: str) -> None:
             for workers in (1, 2)
         )
         print(f"plain {plain:,.0f}; ours {one:,.0f} = {one / plain:.1f}×; 2 cores {two / one:.2f}×")
+        ratios.append((one / plain, two / one))
+    print("medians: {:.1f}× the plain rate; 2 cores {:.2f}×".format(*np.median(ratios, axis=0)))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from unittest.mock import patch
 
 from preyevo.evo import scheduler, scoring
@@ -18,7 +19,7 @@ from preyevo.evo.executors import open_executor
 from preyevo.evo.experiment import Experiment
 from preyevo.evo.folder import RunFolder
 
-CORES, ROUNDS = 2, 3
+CORES, ROUNDS = 2, 11
 EPISODES = 90  # in a generation of the study
 REPLICATES, CLUSTER = 25, 500  # the study, and the cores that it should fill
 BATCH = 4  # episodes in a task, as the scheduler sizes them there
@@ -30,11 +31,16 @@ def generation_seconds(executor):
     """Wall time, and CPU time in this process, of one generation with nothing beside it."""
     (condition,) = Experiment.parse({}).conditions
     genomes = [(SCHOOL[0] + k / 1000, *SCHOOL[1:]) for k in range(EPISODES // 3)]
-    scheduler.drive(executor, [scoring.score(condition, genomes, [0])])  # compiles
     wall, cpu = time.perf_counter(), time.process_time()
-    for _ in range(ROUNDS):
-        scheduler.drive(executor, [scoring.score(condition, genomes, [1, 2, 3])])
-    return (time.perf_counter() - wall) / ROUNDS, (time.process_time() - cpu) / ROUNDS
+    scheduler.drive(executor, [scoring.score(condition, genomes, [1, 2, 3])])
+    return time.perf_counter() - wall, time.process_time() - cpu
+
+
+def take_turns(threads, ray):
+    """Ray's throughput over the threads' in each round, and a generation's CPU time."""
+    rounds = [(*generation_seconds(threads), *generation_seconds(ray)) for _ in range(1 + ROUNDS)]
+    del rounds[0]  # it compiles
+    return [own / on_ray for own, _, on_ray, _ in rounds], median(each[1] for each in rounds)
 
 
 def thread_seconds(pid):
@@ -105,18 +111,15 @@ def report_costs(work, own, threads):
 
 def main():
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
-    with open_executor(CORES) as threads:
-        before, work = generation_seconds(threads)
-        with open_executor(CORES, "local") as ray:
-            on_ray, _ = generation_seconds(ray)
-            report_costs(work, *driver_seconds(ray))
-            pids = os.getpid(), ray._process.pid
-            memory = readings(ray, 1, (USUAL, 10 * USUAL), lambda: list(map(megabytes, pids)))
-        after, _ = generation_seconds(threads)
+    with open_executor(CORES) as threads, open_executor(CORES, "local") as ray:
+        ratios, work = take_turns(threads, ray)
+        report_costs(work, *driver_seconds(ray))
+        pids = os.getpid(), ray._process.pid
+        memory = readings(ray, 1, (USUAL, 10 * USUAL), lambda: list(map(megabytes, pids)))
     for name, first, last in zip(("main process", "Ray's driver"), *memory, strict=True):
         print(f"Memory, {name}: {first:.1f} MB at generation {USUAL}, {last:.1f} at {10 * USUAL}")
-    print(f"A generation: {before:.2f} s and {after:.2f} s on threads, {on_ray:.2f} s on Ray")
-    print(f"Ray's throughput: {(before + after) / 2 / on_ray:.0%} of the threads' (target 90%)")
+    span = f"{min(ratios):.0%} to {max(ratios):.0%}"
+    print(f"Ray's throughput: {median(ratios):.0%} of the threads', {span} (target 90%)")
 
 
 if __name__ == "__main__":

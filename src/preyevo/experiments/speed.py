@@ -10,7 +10,7 @@ from preyevo.common.errors import InputError
 from preyevo.evo.executors import open_executor
 from preyevo.experiments.evaluation import measure
 from preyevo.experiments.progress import Progress
-from preyevo.sim.episode import play
+from preyevo.sim.episode import Episode, play
 from preyevo.sim.lanes import WIDTH
 from preyevo.sim.scenario import Scenario
 
@@ -63,7 +63,9 @@ def _cost(count: int, seconds: float) -> float:
     side, steps = math.sqrt(count / _DENSITY), max(2, round(seconds * 1e6 / count))
     world = {"size": side, "start": side, "duration": 0.2 * min(steps, 1_000_000)}
     settings = {"world": world, "prey": {"count": count}, "predator": {"kill_distance": 0.0}}
-    score = play(Scenario.parse(settings), 0)
+    episode = Episode(Scenario.parse(settings), 0)
+    episode.advance(episode.scenario.world.steps - 1)  # the last step also counts collisions
+    score = episode.score()
     return score.seconds / score.prey_steps * 1e9
 
 
