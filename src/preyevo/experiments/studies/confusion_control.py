@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from preyevo.common.stats import difference, estimate
-from preyevo.evo.champion import PREDATORS
+from preyevo.evo.champion import PREDATORS, baseline
 from preyevo.evo.fitness import FITNESSES
 from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.reports.entries import Entry
@@ -66,12 +66,13 @@ def _trial(settings: dict[str, object], seed: int) -> tuple[int, float]:
 
 def _cross(lab: Lab, entries: list[Entry]) -> pd.DataFrame:
     """A row for each champion, and for the baseline of each default run, against each predator."""
-    players = [(entry.pool, entry.label, entry, {}) for entry in entries]
-    players += [(IGNORING, "", each, {"weights": []}) for each in entries if each.pool == CONFUSED]
+    players = [(each.pool, each.label, each, each.scenario) for each in entries]
+    own = (each for each in entries if each.pool == CONFUSED)
+    players += [(IGNORING, "", each, baseline(each.scenario)) for each in own]
     places, jobs = [], []
-    for pool, label, entry, prey in players:
+    for pool, label, entry, scenario in players:
         for predator, confusable in PREDATORS.items():
-            faced = entry.scenario.changed(prey=prey, predator={"confusable": confusable}).to_dict()
+            faced = scenario.changed(predator={"confusable": confusable}).to_dict()
             jobs += [(faced, seed) for seed in entry.seeds]
             places += [(pool, entry.name, label, predator)] * len(entry.seeds)
     keys = ["pool", "name", "label", "predator"]
