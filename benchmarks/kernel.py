@@ -21,7 +21,7 @@ from preyevo.sim import Scenario
 from preyevo.sim.episode import Episode
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import WIDTH, carve
-from preyevo.sim.prey import census
+from preyevo.sim.prey.neural import census
 from preyevo.sim.school import new_table
 
 PREY, STEPS, ROUNDS = 96, 2000, 15  # 96 prey fill whole vectors of any width

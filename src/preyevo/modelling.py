@@ -1,6 +1,7 @@
-"""What it takes to write a prey model of your own. See docs/own-model.md."""
+"""What it takes to write a prey model or a fitness of your own. See docs/own-model.md."""
 
 from preyevo.common.section import setting
+from preyevo.evo.fitness import Outcome, register_fitness
 from preyevo.sim.chance import normal, uniform
 from preyevo.sim.jit import kernel
 from preyevo.sim.maths import atan2, clip, exp, log, sincos, wrap
@@ -15,6 +16,7 @@ __all__ = [
     "PITCH",
     "SPEED",
     "TRAITS",
+    "Outcome",
     "Prey",
     "X",
     "Y",
@@ -27,6 +29,7 @@ __all__ = [
     "normal",
     "offset",
     "prey_count",
+    "register_fitness",
     "register_prey",
     "setting",
     "sincos",

@@ -51,29 +51,124 @@ def prey_turn(i, position, heading, prey, world):
 
 def appeals(place, heading, chased, position, predator, world):
     """How much each prey appeals to a predator."""
-    distance, bearing = locate(position - place, heading, world)
-    view = math.radians(360 - predator.blind_angle)
-    seen = (distance < predator.range) & (np.abs(bearing) < view / 2)
-    sector = np.floor((bearing + view / 2) / view * predator.sectors)
-    ring = np.searchsorted(predator.rings, distance, side="right")
+    distance, _, seen, sector, ring = areas(place, heading, position, predator, world)
     appeal = np.zeros(len(position))
     for j in np.flatnonzero(seen):
         crowd = (seen & (sector == sector[j]) & np.isin(ring, (ring[j], ring[j] + 1))).sum()
         appeal[j] = 1 - distance[j] / predator.range
-        if predator.confusable and crowd > predator.crowd_limit:
+        if (
+            predator.confusable
+            and predator.confusion_kind == "choice"
+            and crowd > predator.crowd_limit
+        ):
             appeal[j] *= predator.confusion / float(crowd) ** predator.confusion_power
         if j == chased:
             appeal[j] *= predator.lock
     return appeal
 
 
+def areas(place, heading, position, predator, world):
+    """Each prey's distance and bearing, whether it is seen, and its sector and ring."""
+    distance, bearing = locate(position - place, heading, world)
+    view = math.radians(360 - predator.blind_angle)
+    seen = (distance < predator.range) & (np.abs(bearing) < view / 2)
+    sector = np.floor((bearing + view / 2) / view * predator.sectors)
+    return distance, bearing, seen, sector, np.searchsorted(predator.rings, distance, side="right")
+
+
+def choose(place, heading, chased, position, predator, world):
+    """The target, or -1, for any attack but the random one."""
+    distance, _, seen, *_ = areas(place, heading, position, predator, world)
+    if predator.attack == "neural":
+        return int(np.where(seen, distance, np.inf).argmin()) if seen.any() else -1
+    appeal = appeals(place, heading, chased, position, predator, world)
+    tempting = appeal > predator.threshold
+    if not tempting.any():
+        return -1
+    if predator.attack == "nearest":
+        return int(appeal.argmax())
+    if chased >= 0 and tempting[chased]:
+        return chased
+    offsets = wrap(position - place, world.size)
+    outward = np.linalg.norm(offsets - offsets[seen].mean(axis=0), axis=1)
+    return int(np.where(tempting, outward * (1 if predator.attack == "edge" else -1), -99).argmax())
+
+
+def steer(place, heading, target, position, predator, world):
+    """The turn that a predator wants."""
+    _, bearing, seen, sector, ring = areas(place, heading, position, predator, world)
+    if not predator.weights:
+        return bearing[target]
+    weights = np.reshape(predator.weights, (len(predator.rings), -1))
+    side, turn = predator.sectors // 2, weights[ring[target], 0] * bearing[target]
+    for r, s in np.ndindex(len(predator.rings), predator.sectors):
+        across = s - (predator.sectors - 1) / 2  # left positive
+        if across:
+            count, back = (seen & (ring == r) & (sector == s)).sum(), math.ceil(abs(across))
+            push = weights[r, back] * (count > 0) + weights[r, side + back] * count / (count + 4)
+            turn += np.sign(across) * push
+    return turn
+
+
 def chase(place, heading, chased, position, predator, world):
     """A predator's target (or -1), new place and heading, and whether it kills, in the plane."""
-    appeal = appeals(place, heading, chased, position, predator, world)
-    target = int(appeal.argmax()) if appeal.max() > predator.threshold else -1
+    target = choose(place, heading, chased, position, predator, world)
     if target >= 0:
         limit = math.radians(predator.max_turn)
-        heading += np.clip(locate(position[[target]] - place, heading, world)[1][0], -limit, limit)
+        heading += np.clip(steer(place, heading, target, position, predator, world), -limit, limit)
     place = place + predator.speed * world.dt * np.array([math.cos(heading), math.sin(heading)])
     gap = locate(position[[target]] - place, heading, world)[0][0]
     return target, place, heading, target >= 0 and gap < predator.kill_distance
+
+
+def inputs(offsets, heading, relative, rings, heading_rings, prey, world):
+    """What the left and the right areas of a field hold, and whether an animal is on an edge."""
+    distance, bearing = locate(offsets, heading, world)
+    side = prey.sectors // 2
+    width = math.radians(180 - prey.blind_angle / 2) / side
+    seen = np.zeros((2, len(rings), side))
+    for hand, ring, sector in np.ndindex(seen.shape):
+        inside = np.searchsorted(rings, distance, side="right") == ring
+        inside &= np.floor((1, -1)[hand] * bearing / width) == sector
+        if ring + 1 not in heading_rings:
+            seen[hand, ring, sector] = inside.sum()
+        elif inside.any():  # as seen in that side's own mirror
+            seen[hand, ring, sector] = (1, -1)[hand] * relative[inside].mean()
+    doubtful = (np.abs(wrap(bearing, width)) < 1e-4) | (np.abs(relative) > math.pi - 2e-4)
+    doubtful |= (np.abs(distance[:, None] - np.array(rings)) < 1e-5).any(axis=1)
+    return seen.reshape(2, -1), (doubtful & (distance < max(rings, default=0) + 1e-5)).any()
+
+
+def network(i, position, heading, threats, prey, world):
+    """The turn and speed of prey i in a mixed group, and whether an animal is on an edge."""
+    others = np.arange(len(position)) != i
+    relative = wrap(heading[others] - heading[i], math.tau)
+    fields = (
+        (position[others], relative, prey.rings, prey.heading_rings),
+        (threats, np.zeros(len(threats)), prey.threat_rings, ()),
+    )
+    seen = [inputs(at - position[i], heading[i], *rest, prey, world) for at, *rest in fields]
+    left, right = np.hstack([areas for areas, _ in seen])
+    genome = iter(prey.genomes[i % len(prey.genomes)])
+
+    def take(count):
+        return np.array([next(genome) for _ in range(count)])
+
+    total = take(len(left)) @ (left - right)
+    odd, even = (x / (1 + np.abs(x)) for x in (left - right, left + right))
+    senses = even
+    for units in prey.hidden:
+        pairs = [(take(len(odd)), take(len(odd)), take(1)[0]) for _ in range(units // 2)]
+        unit = np.tanh([a @ odd + b @ even + bias for a, b, bias in pairs])
+        twin = np.tanh([-a @ odd + b @ even + bias for a, b, bias in pairs])
+        odd, even = unit - twin, unit + twin
+    total += take(len(odd)) @ odd if prey.hidden else 0
+    speed = prey.speed
+    if prey.speed_range:
+        speed = np.interp(
+            np.tanh(take(len(senses)) @ senses + take(1)[0]), (-1, 1), prey.speed_range
+        )
+    assert next(genome, None) is None
+    limit = math.radians(prey.max_turn)
+    turn = math.radians(prey.turn_scale) * (1 / (1 + math.exp(-total / prey.softness)) - 0.5)
+    return np.clip(turn, -limit, limit), speed, any(doubt for _, doubt in seen)

@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from preyevo.common.errors import InputError
 from preyevo.sim import Scenario, play, simulate
 from preyevo.sim.episode import Episode
 from preyevo.sim.predator import CHASED
@@ -20,12 +21,22 @@ PREDATORS = [
     {"confusion": 2.0, "confusion_power": 1, "lock": 1.5, "threshold": 0.02, "max_turn": 180.0},
     {"kill_distance": 0.5, "range": 2.0},
 ]
+NEURAL = {"attack": "neural", "confusion_kind": "strike", "confusable": False, "max_turn": 180.0}
+ATTACKS = [
+    {"attack": "edge"},
+    {"attack": "edge", "confusable": False, "sectors": 36, "ring_widths": [1.0] * 12},
+    {"attack": "centre", "crowd_limit": 10},
+    {"confusion_kind": "strike", "kill_distance": 0.0},
+    NEURAL,
+    NEURAL | {"weights": np.sin(np.arange(15)).tolist()},
+    NEURAL | {"weights": np.cos(np.arange(14)).tolist(), "sectors": 6, "ring_widths": [1.0, 2.0]},
+]
 
 
-def staged(position, predator=None, *, place=(16.0, 16.0), heading=0.0, chased=-1):
+def staged(position, predator=None, *, place=(16.0, 16.0), heading=0.0, chased=-1, seed=0):
     """An episode of motionless prey, with the predator where we want it."""
     prey = {"count": len(position), "speed": 0.0}
-    episode = Episode(Scenario.parse({"prey": prey, "predator": predator or {}}), 0)
+    episode = Episode(Scenario.parse({"prey": prey, "predator": predator or {}}), seed)
     episode.school[:2, : len(position)] = np.transpose(position)
     episode.hunters[:2, 0], episode.hunters[HEADING, 0] = place, heading
     episode.hunters[CHASED, 0] = chased
@@ -38,13 +49,10 @@ def target_of(offsets, predator=None, chased=-1):
     return episode.hunters[ID, 0]
 
 
-@given(
-    st.integers(0, 2**32),
-    st.integers(1, 300),
-    st.sampled_from(PREDATORS),
-    st.sampled_from([1.0, 6.0, 14.0]),
-)
-def test_the_tuned_hunt_equals_the_plain_one(seed, count, predator, extent):
+@pytest.mark.parametrize("predator", PREDATORS + ATTACKS)
+@given(st.integers(0, 2**32), st.integers(1, 300), st.sampled_from([1.0, 6.0, 14.0]))
+@settings(max_examples=15)
+def test_the_tuned_hunt_equals_the_plain_one(predator, seed, count, extent):
     rng = np.random.default_rng(seed)
     place, heading = rng.choice([0.1, 16.0], 2), rng.uniform(-math.pi, math.pi)
     position = (place + extent * rng.uniform(-0.5, 0.5, (count, 2))) % 32
@@ -117,3 +125,52 @@ def test_several_predators_eat_more_and_never_the_same_prey():
     assert len(set(kills["prey"])) == len(kills) == 100 - play(pack, 1).survivors
     assert len(kills) > 3 * (100 - play(scenario, 1).survivors)
     assert len(set(kills["predator"])) > 10
+
+
+def test_a_random_attack_takes_any_prey_that_appeals_and_keeps_to_it():
+    position = 16 + np.array([(1.0, 0.0), (0.0, 3.0), (0.0, -4.0), (-2.0, 0.0), (4.9, 0.0)])
+    targets = []
+    for seed in range(900):
+        episode = staged(position, {"attack": "random"}, seed=seed)
+        episode.advance(1)
+        targets.append(int(episode.hunters[ID, 0]))
+        episode.advance(1)
+        assert episode.hunters[ID, 0] == targets[-1]
+    assert np.bincount(targets) / 900 == pytest.approx([1 / 3] * 3, abs=0.05)
+
+
+@pytest.mark.parametrize(("near", "confusable"), [(1, True), (2, True), (5, True), (5, False)])
+def test_a_strike_succeeds_once_in_so_many_as_are_near_its_target(near, confusable):
+    position = [(16.15, 16.0)] + [(16.7, 16.0)] * (near - 1) + [(16.8, 16.0)] * 3
+    kills = 0
+    for seed in range(1000):
+        predator = {"confusion_kind": "strike", "confusable": confusable}
+        episode = staged(position, predator, seed=seed)
+        episode.advance(1)
+        kills += len(episode.kills)
+    assert kills / 1000 == pytest.approx(1 / near if confusable else 1, abs=0.045)
+
+
+def test_after_a_miss_it_cannot_strike_for_the_recovery_time():
+    predator = {"confusion_kind": "strike", "speed": 0.0, "recovery_time": 0.6}
+    steps = set()
+    for seed in range(60):
+        episode = staged([(16.05, 16.0)] * 2, predator, seed=seed)
+        while episode.alive == 2:
+            episode.advance(1)
+        steps.add(episode.step)
+    assert sorted(steps)[:3] == [1, 5, 9]
+
+
+@pytest.mark.parametrize(
+    ("predator", "message"),
+    [
+        ({"attack": "neural"}, 'confusion_kind = "strike"'),
+        ({"weights": [1.0] * 15}, "no effect without"),
+        (NEURAL | {"weights": [1.0]}, "need 15"),
+        ({"attack": "center"}, "'centre'"),
+    ],
+)
+def test_bad_settings_are_refused_with_the_reason(predator, message):
+    with pytest.raises(InputError, match=message):
+        Scenario.parse({"predator": predator})

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-# Prints a hash of the last state of a small group and of one sorted into cells.
+# Prints a hash of the last state of a small group and of one sorted into cells: first for
+# the paper's model, and then with every extension.
 PROGRAM = """
 import hashlib, sys
 from preyevo.sim import lanes
@@ -19,6 +20,14 @@ for count, duration in ((100, 200), (301, 20)):
     track = simulate(Scenario.parse({"prey": prey, "world": world, "predator": {"count": 2}}), 7)
     digest.update(track.position[-1][track.present[-1]].tobytes() + track.hunt.kills.tobytes())
 print(digest.hexdigest()[:16])
+for count, attack in ((100, "neural"), (301, "random")):
+    genomes = [[(k * step % 17 - 8) / 16 for k in range(77)] for step in (3, 5)]
+    prey = {"count": count, "threat_rings": [2], "hidden": [4], "speed_range": [0.1, 0.5]}
+    prey |= {"sensor_noise": 0.1, "genomes": genomes}
+    predator = {"count": 3, "attack": attack, "confusion_kind": "strike"}
+    track = simulate(Scenario.parse({"prey": prey, "world": world, "predator": predator}), 7)
+    digest.update(track.position[-1][track.present[-1]].tobytes() + track.hunt.kills.tobytes())
+print(digest.hexdigest()[:16])
 """
 # Stored runs replay their episodes from seeds, so these bits are part of the stored formats.
 FROZEN = "782515c958005d15"
@@ -26,7 +35,7 @@ FROZEN = "782515c958005d15"
 
 def bits(width=0, **environment):
     command = [sys.executable, "-c", PROGRAM, str(width)]
-    return subprocess.check_output(command, env=os.environ | environment, text=True).strip()
+    return subprocess.check_output(command, env=os.environ | environment, text=True).split()
 
 
 def test_this_cpu_gives_the_frozen_bits():

@@ -8,12 +8,19 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from preyevo.common.errors import InputError, suggest
 
 Length = Annotated[float, Field(ge=1e-6, le=1e6)]  # for the items of a list
+Weight = Annotated[float, Field(ge=-1e6, le=1e6)]
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
 def setting(default: Any, meaning: str, *, unit: str = "", **bounds: Any) -> Any:
     """Declare a setting. `bounds` are pydantic's: gt, ge, lt, le, min_length, max_length."""
     return Field(default, description=meaning, json_schema_extra={"unit": unit}, **bounds)
+
+
+def _has_truth(value: Any) -> bool:
+    if not isinstance(value, list | tuple):
+        return isinstance(value, bool)
+    return any(type(item) is not float and _has_truth(item) for item in value)
 
 
 class Description(NamedTuple):
@@ -40,9 +47,7 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _refuse_truth_as_number(cls, value: Any, info: Any) -> Any:
-        items = value if isinstance(value, list | tuple) else [value]
-        wanted = cls.model_fields[info.field_name].annotation
-        if wanted is not bool and any(isinstance(item, bool) for item in items):
+        if cls.model_fields[info.field_name].annotation is not bool and _has_truth(value):
             raise ValueError("true and false are not allowed here")
         return value
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from preyevo.evo import scoring, tables
-from preyevo.evo.algorithms import propose
-from preyevo.evo.champion import crown
+from preyevo.evo import tables
+from preyevo.evo.breeding import Breeder
+from preyevo.evo.crowning import crown
 from preyevo.evo.executors import Executor
 from preyevo.evo.experiment import Lineage
 from preyevo.evo.folder import RunFolder
-from preyevo.evo.journal import Generation
 from preyevo.evo.scheduler import Flow, drive
 
 Watcher = Callable[[float, float, str], None]  # hears of the steps done, their total, and a remark
@@ -17,7 +16,7 @@ Watcher = Callable[[float, float, str], None]  # hears of the steps done, their 
 def complete(runs: Sequence[RunFolder], executor: Executor, watch: Watcher) -> None:
     """Run what is left of some runs, whose locks the caller holds.
 
-    Each generation is saved as it ends, and follows from the one before and the seed alone. So an
+    Each generation is saved as it ends, and follows from those before and the seed alone. So an
     interruption needs no handling, and changes no result.
     """
     total = sum(run.experiment.generations + len(run.lineages()) for run in runs)
@@ -52,16 +51,13 @@ def _evolve(run: RunFolder, lineage: Lineage, step: Callable[[str], None]) -> Fl
     condition, journal = lineage.condition, run.journal(lineage)
     alone = run.experiment.replicates == len(run.experiment.conditions) == 1
     who = "" if alone else f"{lineage.name.replace('-', ' ')}, "
-    last = journal.last()
-    for number in range(last.number + 1 if last else 1, condition.search.generations + 1):
-        (seed,) = lineage.seeds(1, "breeding", number)
-        genomes = propose(condition.search, condition.genes.length, last, seed)
-        scores = yield from scoring.score(condition, genomes, lineage.scoring_seeds(number))
-        last = Generation(number, genomes, *scores)
+    breeder = Breeder(lineage, journal)
+    while breeder.number < condition.search.generations:
+        last = yield from breeder.breed()
         journal.append(last)
+        breeder.learn(last)
         tables.append_history(run, lineage, last)
-        step(f"{who}generation {number}, best fitness {max(last.fitness):.3f}")
-    assert last is not None
-    champion = yield from crown(lineage, journal, last)
+        step(f"{who}generation {last.number}, best fitness {max(last.fitness):.3f}")
+    champion = yield from crown(breeder, journal)
     run.save_champion(lineage, champion)
     step(f"{who}champion: {champion.label}")

@@ -10,6 +10,8 @@ from preyevo.common import overrides
 from preyevo.common.documents import blaming, check_format
 from preyevo.common.errors import InputError, suggest
 from preyevo.common.section import Section, setting
+from preyevo.evo import combinations
+from preyevo.evo.fitness import fitness_named
 from preyevo.evo.genes import Genes
 from preyevo.evo.search import Search
 from preyevo.evo.seeds import MAX_SEED, seed_for
@@ -70,10 +72,19 @@ class Condition:
     @classmethod
     def parse(cls, number: int, values: dict[str, Any], settings: Mapping[str, Any]) -> Self:
         scenario, thresholds = parse_scene(settings)
-        search = Search.parse(settings.get("search", {}), "search")
+        table = settings.get("search", {})
+        if isinstance(table, Mapping) and table.get("level") == "individual":
+            table = {"population": max(scenario.prey.count, 2), **table}
+        search = Search.parse(table, "search")
         genes = Genes.parse(scenario, search.genes)
         search = search.changed("search", genes=genes.bounds())
+        combinations.check(search, genes, values)
         return cls(number, values, _top(settings).seed, genes, search, thresholds)
+
+    @property
+    def team(self) -> int:
+        """The genomes that share an episode."""
+        return self.genes.base.prey.count if self.search.level == "individual" else 1
 
     @property
     def title(self) -> str:
@@ -137,6 +148,8 @@ class Experiment:
                 conditions.append(
                     Condition.parse(number, values, overrides.apply(settings, values))
                 )
+                # Only here, so that a stored run opens without its user's function.
+                fitness_named(conditions[-1].search.fitness)
         return cls(top.name, top.replicates, sweep, tuple(conditions))
 
     def lineages(self) -> Iterator[Lineage]:
@@ -189,7 +202,8 @@ def _shared(tables: list[dict[str, Any]]) -> dict[str, Any]:
         if all(value == first for value in values):
             shared[key] = first
         elif all(
-            isinstance(value, dict) and (key != "genes" or value.keys() == first.keys())
+            isinstance(value, dict)
+            and (key not in ("genes", "map") or value.keys() == first.keys())
             for value in values
         ):
             shared[key] = _shared(values)  # type: ignore[arg-type]

@@ -135,10 +135,16 @@ class RunFolder:
         return sorted(self.experiment.lineages(), key=lambda lineage: lineage.condition.number)
 
     def save_champion(self, lineage: Lineage, champion: Champion) -> None:
-        condition = lineage.condition
-        scenario = condition.genes.base.changed(prey=champion.genes)
+        base, thresholds = lineage.condition.genes.base, lineage.condition.thresholds
+        atlas = self.path / "atlas" / lineage.name
+        elites = {atlas / f"{elite.name}.json": elite for elite in champion.atlas or ()}
+        for path, elite in elites.items():
+            result = elite.model_dump(mode="json") | {"seeds": champion.seeds}
+            write_genome(path, base.changed(prey=elite.genes), thresholds, result)
+        for path in set(atlas.glob("cell-*.json")) - elites.keys():  # from before an extension
+            path.unlink()
         result = champion.model_dump(mode="json")
-        write_genome(self.champion_path(lineage), scenario, condition.thresholds, result)
+        write_genome(self.champion_path(lineage), champion.scenario(base), thresholds, result)
 
     def note_start(self, generations: int) -> None:
         """Leave what `pace` needs."""

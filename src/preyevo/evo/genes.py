@@ -10,7 +10,10 @@ from pydantic import ValidationError
 
 from preyevo.common.errors import InputError, suggest
 from preyevo.sim.prey import Prey
+from preyevo.sim.prey.neural import Neural
 from preyevo.sim.scenario import Scenario
+
+PREDATOR_BOUND = 2.0  # of a coevolving predator's weights
 
 
 class Gene(NamedTuple):
@@ -39,7 +42,7 @@ class Genes:
     @classmethod
     def parse(cls, scenario: Scenario, bounds: Mapping[str, tuple[float, float]]) -> Self:
         """Check `search.genes`. None given means the model's own."""
-        bounds = bounds or scenario.prey.genes
+        bounds = bounds or scenario.prey.usual_genes()
         if not bounds:
             raise InputError(
                 f"the model '{scenario.prey.model}' has no genes of its own. "
@@ -70,9 +73,20 @@ class Genes:
             values[gene.key], start = gene.value(genome[start:end]), end
         return values
 
-    def scenario(self, genome: Sequence[float]) -> Scenario:
-        """Raises `InputError` if the values do not go together, as with zones out of order."""
-        return self.base.changed(prey=self.values(genome))
+    def scenario(self, *team: Sequence[float], predator: Sequence[float] | None = None) -> Scenario:
+        """Clones of one genome, or a mixed group of several; against a predator's genome, if given.
+
+        Raises `InputError` if the values do not go together, as with zones out of order.
+        """
+        prey = self.base.prey
+        if len(team) == 1:
+            changes = {"prey": self.values(*team)}
+        else:
+            assert isinstance(prey, Neural)
+            changes = {"prey": prey.mixing([prey.genome(self.values(each)) for each in team])}
+        if predator:
+            changes["predator"] = {"weights": [PREDATOR_BOUND * gene for gene in predator]}
+        return self.base.changed(**changes)
 
 
 def _gene(scenario: Scenario, key: str, low: float, high: float) -> Gene:

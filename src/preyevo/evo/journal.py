@@ -21,16 +21,34 @@ log = logging.getLogger("preyevo")
 
 
 class Generation(NamedTuple):
-    """Scored genomes. Generations count from 1, and `survivors` are means, like `fitness`."""
+    """Scored genomes. Generations count from 1, and `survivors` are means, like `fitness`.
+
+    Attributes:
+        measures: under MAP-Elites, each genome's mean measures, or None if one was undefined.
+        predators, predator_fitness: under coevolution, the predators' genomes and scores.
+        opponent: and the predator of the prey's first episode.
+    """
 
     number: int
     genomes: list[list[float]]
     fitness: list[float]
     survivors: list[float]
+    measures: list[list[float] | None] | None = None
+    predators: list[list[float]] | None = None
+    predator_fitness: list[float] | None = None
+    opponent: list[float] | None = None
 
     def ranking(self) -> list[int]:
         """The genomes' indices, best first."""
         return sorted(range(len(self.genomes)), key=lambda index: -self.fitness[index])
+
+    def ranked(self) -> list[list[float]]:
+        return [self.genomes[index] for index in self.ranking()]
+
+    @property
+    def hunters(self) -> "Generation":
+        """The predators, as a generation of their own."""
+        return Generation(self.number, self.predators or [], self.predator_fitness or [], [])
 
     @property
     def best(self) -> list[float]:
@@ -84,7 +102,8 @@ class Journal:
         return good
 
     def append(self, generation: Generation) -> None:
-        text = json.dumps(generation._asdict(), separators=(",", ":")).encode()
+        fields = {key: value for key, value in generation._asdict().items() if value is not None}
+        text = json.dumps(fields, separators=(",", ":")).encode()
         try:
             self.path.parent.mkdir(exist_ok=True)
             with self.path.open("ab") as file:

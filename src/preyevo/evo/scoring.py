@@ -1,51 +1,161 @@
 """The jobs that workers do for a search."""
 
+import math
 from collections.abc import Generator, Sequence
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from numbers import Real
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from preyevo.common.errors import InputError
 from preyevo.evo.experiment import Condition
-from preyevo.evo.fitness import FITNESSES
+from preyevo.evo.fitness import Fitness, Outcome, fitness_named
 from preyevo.evo.genes import Genes
 from preyevo.evo.scheduler import Work
 from preyevo.sim import analysis
-from preyevo.sim.episode import play, simulate
+from preyevo.sim.episode import Score, play, played, simulate
 from preyevo.sim.scenario import Scenario
+
+Genome = tuple[float, ...]
+Team = tuple[Genome, ...]  # the genomes of one episode's prey
+
+
+@dataclass(frozen=True)
+class Judge:
+    """What turns an episode into fitness."""
+
+    fitness: Fitness
+    energy_cost: float = 0.0
+    individual: bool = False
+
+    @classmethod
+    def of(cls, condition: Condition) -> Self:
+        search = condition.search
+        return cls(fitness_named(search.fitness), search.energy_cost, search.level == "individual")
+
+    def __call__(self, scenario: Scenario, seed: int) -> tuple[list[float], Score]:
+        """The group's fitness, or each prey's; and the group's score."""
+        episode, record = played(scenario, seed), cache(lambda: simulate(scenario, seed))
+        whole, values = episode.score(), []
+        for animal, own in enumerate(episode.scores()) if self.individual else [(None, whole)]:
+            counts = own.prey, own.survivors, own.colliding
+            value = self.fitness(Outcome(*counts, own.survival_time, own.effort, animal, record))
+            if not isinstance(value, Real | np.bool_) or not 0 <= float(value) < 1e100:
+                raise InputError(
+                    f"the fitness '{self.fitness.__name__}' gave {str(value)[:80]}. It must return "
+                    "a finite number of 0 or more, even when all prey die."
+                )
+            values.append(float(value) * (1 - self.energy_cost * own.effort))
+        return values, whole
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """What places an episode on a map."""
+
+    names: tuple[str, ...]
+    duration: float
+    thresholds: analysis.Thresholds
+
+    @classmethod
+    def of(cls, condition: Condition) -> Self:
+        search = condition.search
+        return cls(tuple(search.axes), search.map_duration, condition.thresholds)
+
+    def start_of(self, scenario: Scenario) -> Scenario:
+        return scenario.changed(world={"duration": min(self.duration, scenario.world.duration)})
+
+    def __call__(self, scenario: Scenario, seed: int) -> list[float] | None:
+        if not self.names:
+            return None
+        found = label(self.thresholds, self.start_of(scenario), seed).measures
+        values = [value for name in self.names if (value := found[name]) is not None]
+        # Rounded, as the last bits of numpy's functions vary between machines.
+        return [round(value, 4) for value in values] if len(values) == len(self.names) else None
+
+
+class Scores(NamedTuple):
+    """Means for each genome. `survivors` are those of its group."""
+
+    fitness: list[float]
+    survivors: list[float]
+    measures: list[list[float] | None] | None
+
+
+def teams(condition: Condition, genomes: Sequence[Sequence[float]]) -> list[Team]:
+    size = condition.team
+    return [tuple(map(tuple, genomes[k : k + size])) for k in range(0, len(genomes), size)]
 
 
 def score(
-    condition: Condition, genomes: Sequence[Sequence[float]], seeds: Sequence[int]
-) -> Generator[Work, Any, tuple[list[float], list[float]]]:
-    """Each genome's mean fitness and survivors on shared seeds. Twins are played once."""
-    places = {genome: k for k, genome in enumerate(dict.fromkeys(map(tuple, genomes)))}
-    jobs = [(genome, seed) for genome in places for seed in seeds]
-    results = yield Work(_episode, jobs, (condition.genes, condition.search.fitness))
-    starts = [places[tuple(genome)] * len(seeds) for genome in genomes]
-    fitness, survivors = (
-        [fmean(column[start : start + len(seeds)]) for start in starts]
-        for column in zip(*results, strict=True)
-    )
-    return fitness, survivors
+    condition: Condition,
+    genomes: Sequence[Sequence[float]],
+    seeds: Sequence[int],
+    opponents: Sequence[Genome | None] = (),
+) -> Generator[Work, Any, Scores]:
+    """Play genomes on shared seeds, each seed with its own predator's genome, if any are given.
+
+    Twins are played once.
+    """
+    entered, gauge = teams(condition, genomes), Gauge.of(condition)
+    places = {team: k * len(seeds) for k, team in enumerate(dict.fromkeys(entered))}
+    rounds = list(zip(opponents or [None] * len(seeds), seeds, strict=True))
+    jobs = [(team, *each) for team in places for each in rounds]
+    results = yield Work(_episode, jobs, (condition.genes, Judge.of(condition), gauge))
+    fitness, survivors, measures = [], [], []
+    for team in entered:
+        values, counts, readings = zip(
+            *results[places[team] : places[team] + len(seeds)], strict=True
+        )
+        fitness += map(fmean, zip(*values, strict=True))
+        survivors += [fmean(counts)] * len(team)
+        known = zip(*filter(None, readings), strict=True)
+        measures.append([round(fmean(each), 6) for each in known] or None)
+    return Scores(fitness, survivors, measures if gauge.names else None)
+
+
+def duels(
+    genes: Genes, bouts: Sequence[Sequence[tuple[Team, Genome]]], seeds: Sequence[int]
+) -> Generator[Work, Any, list[float]]:
+    """The prey's mean survival time in each bout, which has prey and a predator for each seed."""
+    jobs = [(*pair, seed) for bout in bouts for pair, seed in zip(bout, seeds, strict=True)]
+    distinct = list(dict.fromkeys(jobs))
+    lived = dict(zip(distinct, (yield Work(_duel, distinct, (genes,))), strict=True))
+    starts = range(0, len(jobs), len(seeds))
+    return [math.fsum(lived[job] for job in jobs[k : k + len(seeds)]) / len(seeds) for k in starts]
 
 
 @lru_cache(maxsize=64)
-def decode(genes: Genes, genome: tuple[float, ...]) -> Scenario | None:
+def decode(genes: Genes, team: Team, predator: Genome | None = None) -> Scenario | None:
     """None for a genome whose values do not go together. Such a one scores 0."""
     try:
-        return genes.scenario(genome)
+        return genes.scenario(*team, predator=predator)
     except InputError:
         return None
 
 
-def _episode(genes: Genes, fitness: str, genome: tuple[float, ...], seed: int) -> tuple[float, int]:
-    scenario = decode(genes, genome)
+def _episode(
+    genes: Genes, judge: Judge, gauge: Gauge, team: Team, predator: Genome | None, seed: int
+) -> tuple[list[float], int, list[float] | None]:
+    scenario = decode(genes, team, predator)
     if scenario is None:
-        return 0.0, 0
-    result = play(scenario, seed)
-    return FITNESSES[fitness](result), result.survivors
+        return [0.0] * len(team), 0, None
+    fitness, result = judge(scenario, seed)
+    return fitness, result.survivors, gauge(scenario, seed)
+
+
+def _duel(genes: Genes, team: Team, predator: Genome, seed: int) -> float:
+    scenario = decode(genes, team, predator)
+    return play(scenario, seed).survival_time if scenario else 0.0
+
+
+def trial(judge: Judge, scenario: Scenario, seed: int) -> tuple[float, Score]:
+    """An episode's fitness, as a mean over the prey if each has its own, and its score."""
+    fitness, result = judge(scenario, seed)
+    return fmean(fitness), result
 
 
 def label(

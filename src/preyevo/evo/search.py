@@ -1,15 +1,22 @@
 """The settings of the search."""
 
+import math
 from typing import Literal, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from preyevo.common.errors import suggest
 from preyevo.common.section import Section, setting
 from preyevo.evo.algorithms import ALGORITHMS
-from preyevo.evo.fitness import FITNESSES
 
 MAX_EPISODES = 1_000_000  # at one time
+MAX_CELLS = 2000
+# The classifier's measures that can span a map, and the usual one.
+MEASURES = (
+    *("polarization", "rotation", "amplitude", "circling", "coordination", "synchrony", "nnd"),
+    *("spread", "speed", "group_speed", "group_count", "grouped_share", "main_group_share"),
+)
+USUAL_MAP = {"polarization": (0.0, 1.0, 5), "rotation": (0.0, 1.0, 5), "amplitude": (0.0, 0.3, 3)}
 
 
 class Search(Section):
@@ -19,7 +26,15 @@ class Search(Section):
     fitness: str = setting(
         "survivors",
         "survivors: (alive / n) × (1 − colliding / n). survival-time: the mean share of the "
-        "episode that a prey lived.",
+        "episode that a prey lived. Or the name of your own.",
+    )
+    energy_cost: float = setting(
+        0.0, "Fitness is scaled by 1 − this × the mean of (speed / highest speed)³.", ge=0, le=1
+    )
+    level: Literal["group", "individual"] = setting(
+        "group",
+        "group: all prey of an episode share a genome. individual: each has its own, and its own "
+        "fitness; the population is then whole groups, by default one.",
     )
     genes: dict[str, tuple[float, float]] = setting(
         {},
@@ -55,6 +70,23 @@ class Search(Section):
         20.0, "Polynomial mutation's index: the larger, the smaller its steps.", ge=0, le=1000
     )
     elites: int = setting(1, "The best genomes that pass on unchanged, to be scored again.", ge=0)
+    cma_sigma: float = setting(
+        0.5, "The first SD of cma, in halves of a gene's range.", ge=1e-4, le=2
+    )
+    map: dict[str, tuple[float, float, int]] = setting(
+        {},
+        "The axes of map-elites: up to three measures, each as [low, high, cells]. None given "
+        f"means {', '.join(f'{name} = {list(axis)}' for name, axis in USUAL_MAP.items())}. "
+        f"Choose from {', '.join(MEASURES)}.",
+    )
+    map_duration: float = setting(
+        200.0, "Those are measured over so much of an episode's start.", unit="s", gt=0
+    )
+    retest: float = setting(
+        0.25, "The share of a map-elites generation that scores elites again.", ge=0, le=0.9
+    )
+    coevolve: bool = setting(False, "Whether the weights of a neural predator evolve too.")
+    predator_population: int = setting(30, "The predators' genomes, if so.", ge=2, le=10_000)
     finalists: int = setting(
         10, "The last generation's best genomes, of which one becomes champion.", ge=1, le=1000
     )
@@ -71,13 +103,30 @@ class Search(Section):
         10, "The best genome of one generation in so many is labelled too. 0 means none.", ge=0
     )
 
-    @field_validator("algorithm", "fitness")
+    @property
+    def axes(self) -> dict[str, tuple[float, float, int]]:
+        """The map's, in the order of `MEASURES`; none unless the algorithm makes one."""
+        axes = (self.map or USUAL_MAP) if self.algorithm == "map-elites" else {}
+        return {name: axes[name] for name in MEASURES if name in axes}
+
+    @field_validator("algorithm")
     @classmethod
-    def _known(cls, name: str, info: ValidationInfo) -> str:
-        known = list(ALGORITHMS) if info.field_name == "algorithm" else list(FITNESSES)
-        if name not in known:
-            raise ValueError(f"there is no such {info.field_name}. {suggest(name, known)}")
+    def _known(cls, name: str) -> str:
+        if name not in list(ALGORITHMS):
+            raise ValueError(f"there is no such algorithm. {suggest(name, ALGORITHMS)}")
         return name
+
+    @field_validator("map")
+    @classmethod
+    def _mappable(cls, axes: dict[str, tuple[float, float, int]]) -> object:
+        for name, (low, high, cells) in axes.items():
+            if name not in MEASURES:
+                raise ValueError(f"'{name}' is no measure for a map. {suggest(name, MEASURES)}")
+            if not low < high or cells < 2:
+                raise ValueError(f"{name} must be [low, high, cells], with 2 cells or more")
+        if len(axes) > 3 or math.prod(cells for *_, cells in axes.values()) > MAX_CELLS:
+            raise ValueError(f"keep to three measures and {MAX_CELLS:,} cells")
+        return axes
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -85,9 +134,14 @@ class Search(Section):
             raise ValueError(
                 f"search.elites = {self.elites} must be below search.population = {self.population}"
             )
+        if self.coevolve and self.elites >= self.predator_population:
+            raise ValueError("search.elites must be below search.predator_population")
         if 0 < self.scaling < 1:
             raise ValueError(f"search.scaling = {self.scaling:g} must be 0, or else 1 or more")
-        if self.population * self.episodes > MAX_EPISODES:
+        if (
+            max(self.population, self.coevolve * self.predator_population) * self.episodes
+            > MAX_EPISODES
+        ):
             raise ValueError(
                 f"search.population × search.episodes must be at most {MAX_EPISODES:,}"
             )

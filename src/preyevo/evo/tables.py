@@ -23,7 +23,7 @@ def _place(lineage: Lineage) -> dict[str, Any]:
 
 def history_row(lineage: Lineage, generation: Generation) -> dict[str, Any]:
     best = generation.ranking()[0]
-    return _place(lineage) | {
+    row = _place(lineage) | {
         "generation": generation.number,
         "best_fitness": round(generation.fitness[best], 6),
         "mean_fitness": round(fmean(generation.fitness), 6),
@@ -31,6 +31,17 @@ def history_row(lineage: Lineage, generation: Generation) -> dict[str, Any]:
         "best_survivors": round(generation.survivors[best], 4),
         "mean_survivors": round(fmean(generation.survivors), 4),
     }
+    if generation.predator_fitness:
+        row["best_predator_fitness"] = round(max(generation.predator_fitness), 6)
+        row["mean_predator_fitness"] = round(fmean(generation.predator_fitness), 6)
+    return row
+
+
+def _history_columns(run: RunFolder) -> list[str]:
+    conditions = run.experiment.conditions
+    hunters = [0.0] if any(each.search.coevolve for each in conditions) else None
+    example = Generation(0, [[]], [0], [0], predator_fitness=hunters)
+    return list(history_row(Lineage(conditions[0], 1), example))
 
 
 def history(run: RunFolder) -> Iterator[dict[str, Any]]:
@@ -41,18 +52,18 @@ def history(run: RunFolder) -> Iterator[dict[str, Any]]:
 
 def write_history(run: RunFolder) -> None:
     """In order. `append_history` adds rows as they come."""
-    header = history_row(run.lineages()[0], Generation(0, [[]], [0], [0]))
+    columns = _history_columns(run)
     with replacing(run.path / "history.csv") as draft, draft.open("wb") as file:
-        file.write(csv_text([list(header)]).encode())
+        file.write(csv_text([columns]).encode())
         for row in history(run):
-            file.write(csv_text([list(row.values())]).encode())
+            file.write(csv_text([list(map(row.get, columns))]).encode())
 
 
 def append_history(run: RunFolder, lineage: Lineage, generation: Generation) -> None:
-    path = run.path / "history.csv"
+    path, row = run.path / "history.csv", history_row(lineage, generation)
     try:
         with path.open("ab") as file:
-            file.write(csv_text([list(history_row(lineage, generation).values())]).encode())
+            file.write(csv_text([list(map(row.get, _history_columns(run)))]).encode())
     except OSError as error:
         raise cannot_write(path, error) from None
 
@@ -60,7 +71,9 @@ def append_history(run: RunFolder, lineage: Lineage, generation: Generation) -> 
 def result_row(lineage: Lineage, champion: Champion) -> dict[str, Any]:
     """One row of the tidy table."""
     row = _place(lineage)
-    row |= champion.model_dump(include={"label", "variant", "agreement", "moving", "colliding"})
+    row |= champion.model_dump(
+        include={"label", "variant", "agreement", "moving", "colliding", "effort"}
+    )
     for name in ("survivors", "fitness"):
         low, high = getattr(champion, f"{name}_interval")
         row |= {name: getattr(champion, name), f"{name}_low": low, f"{name}_high": high}

@@ -11,6 +11,7 @@ import numpy as np
 from preyevo.common import overrides
 from preyevo.common.documents import blaming, read_toml
 from preyevo.common.errors import InputError, suggest
+from preyevo.evo.breeding import leaders
 from preyevo.evo.champion import Champion
 from preyevo.evo.experiment import Lineage, Top, check_keys, parse_scene
 from preyevo.evo.folder import RunFolder, is_run
@@ -243,14 +244,14 @@ def _from_run(run: RunFolder, choice: Choice) -> _Found:
 
 def champion_of(lineage: Lineage, champion: Champion) -> Subject:
     condition = lineage.condition
-    scenario = condition.genes.base.changed(prey=champion.genes)
+    scenario = champion.scenario(condition.genes.base)
     return Subject(
         f"{lineage.title}, champion", scenario, condition.thresholds, scored=tuple(champion.seeds)
     )
 
 
 def best_of(run: RunFolder, lineage: Lineage, number: int | None = None) -> Subject:
-    """The best genome of a generation, by default of the latest."""
+    """The best genome of a generation, or its first mixed group; by default of the latest."""
     last = None
     for last in run.journal(lineage):
         if last.number == number:
@@ -261,11 +262,15 @@ def best_of(run: RunFolder, lineage: Lineage, number: int | None = None) -> Subj
         )
     if number not in (None, last.number):
         raise InputError(f"{run.path}: has no generation {number}. Choose from 1 to {last.number}.")
-    condition, title = lineage.condition, f"{lineage.title}, best of generation {last.number}"
-    scored = tuple(lineage.scoring_seeds(last.number))
+    condition = lineage.condition
+    title = (
+        f"{lineage.title}, {'best' if condition.team == 1 else 'group'} of generation {last.number}"
+    )
+    # A coevolving predator is another one in each episode.
+    scored = tuple(lineage.scoring_seeds(last.number))[: 1 if last.opponent else None]
     return Subject(
         title,
-        condition.genes.scenario(last.best),
+        condition.genes.scenario(*leaders(condition, last), predator=last.opponent),
         condition.thresholds,
         scored=scored,
         impartial=False,

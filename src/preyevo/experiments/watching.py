@@ -1,13 +1,15 @@
 """How much work a run is, and how far it has come."""
 
 import math
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from preyevo.evo import scoring
-from preyevo.evo.algorithms import propose
+from preyevo.evo.algorithms import ALGORITHMS
+from preyevo.evo.crowning import TOURNAMENT
 from preyevo.evo.experiment import Condition, Experiment
 from preyevo.evo.folder import RunFolder
 from preyevo.sim.episode import Episode, longest
@@ -29,15 +31,7 @@ class Plan:
 def plan(experiment: Experiment) -> Plan:
     """Count the episodes, and time some of their steps here, as if all prey lived to the end."""
     conditions = experiment.conditions
-    searches = [condition.search for condition in conditions]
-    main = [each.generations * each.population * each.episodes for each in searches]
-    final = [
-        min(each.finalists, each.population) * each.final_episodes
-        + 4 * each.report_episodes
-        + min(each.label_episodes, each.report_episodes)
-        + (each.generations // each.label_every + (each.label_every > 1) if each.label_every else 0)
-        for each in searches
-    ]
+    main, final = zip(*map(_episodes, conditions), strict=True)
     timed = range(0, len(conditions), math.ceil(len(conditions) / _TIMED_CONDITIONS))
     seconds = fmean((main[k] + final[k]) * _episode_seconds(conditions[k]) for k in timed)
     times = experiment.replicates
@@ -50,9 +44,27 @@ def plan(experiment: Experiment) -> Plan:
     )
 
 
+def _episodes(condition: Condition) -> tuple[int, int]:
+    """Those of a lineage's generations, and at most those of its end."""
+    search, hunters = (
+        condition.search,
+        condition.search.coevolve * condition.search.predator_population,
+    )
+    main = search.generations * (search.population // condition.team + hunters) * search.episodes
+    finalists = min(search.finalists, search.population) if condition.team == 1 else 1
+    finalists += min(search.finalists, hunters)
+    finalists += search.coevolve * min(TOURNAMENT, search.generations) ** 2
+    labelled, every = min(search.label_episodes, search.report_episodes), search.label_every
+    final = finalists * search.final_episodes + 4 * search.report_episodes + labelled
+    final += search.generations // every + (every > 1) if every else 0
+    cells = math.prod(cells for *_, cells in search.axes.values()) if search.axes else 0
+    return main, final + cells * (search.final_episodes + search.report_episodes + labelled)
+
+
 def _episode_seconds(condition: Condition) -> float:
-    genomes = propose(condition.search, condition.genes.length, None, condition.seed)
-    scenarios = (scoring.decode(condition.genes, tuple(genome)) for genome in genomes)
+    algorithm = ALGORITHMS[condition.search.algorithm](condition.search, condition.genes.length)
+    teams = scoring.teams(condition, algorithm.propose(condition.seed))
+    scenarios = (scoring.decode(condition.genes, team) for team in teams)
     seconds = []
     for scenario in [each for each in scenarios if each][:_TIMED_GENOMES] or [condition.genes.base]:
         episode = Episode(scenario, 0)
@@ -60,7 +72,11 @@ def _episode_seconds(condition: Condition) -> float:
             episode.advance(episode.step + 1)
         score = episode.score()
         seconds.append(score.seconds / score.prey_steps * score.prey * longest(scenario))
-    return fmean(seconds)
+    gauge, base = scoring.Gauge.of(condition), condition.genes.base
+    gauge(base, 0)  # which compiles
+    started = time.perf_counter()
+    gauge(base, 0)
+    return fmean(seconds) + time.perf_counter() - started
 
 
 def status(folder: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 
 from preyevo.common.errors import InputError
-from preyevo.sim import loop, predator
+from preyevo.sim import loop, predator, sight
 from preyevo.sim.chance import stream
 from preyevo.sim.jit import compiled
 from preyevo.sim.records import RNG, TABLE, address, record, record_type
@@ -30,6 +30,7 @@ class Score(NamedTuple):
         survival_time: the mean time that a prey lived, as a share of the episode.
         prey_steps: living prey, summed over the steps.
         seconds: the time spent simulating, without compilation.
+        effort: the mean over the prey-steps of (speed / highest speed)³; 0 at a fixed speed.
     """
 
     prey: int
@@ -38,6 +39,7 @@ class Score(NamedTuple):
     survival_time: float
     prey_steps: int
     seconds: float
+    effort: float = 0.0
 
 
 class Episode:
@@ -50,14 +52,18 @@ class Episode:
         self.scenario = scenario
         prey = scenario.prey
         self._kernel, self._model, self._records = _prepare(scenario)
+        self._world = np.array([self._records[0]])[0]  # a copy, as the loop writes in it
         self.counters = np.zeros(loop.COUNTERS, np.int64)
         self.counters[loop.ALIVE] = prey.count
-        self.school = new_table(TRAITS + prey.traits, prey.count)
+        self.school = new_table(TRAITS + prey.trait_rows(), prey.count)
+        prey.endow(self.school)
         self.work = new_table(prey.work_rows(), prey.count)
         self.hunters = new_table(predator.ROWS, scenario.predator.count)
         self._kills = np.full((prey.count, KILL.itemsize // 8), np.nan)
-        scratch = new_table(predator.SCRATCH_ROWS, prey.count).view(np.int32)
-        self._state = (stream(seed), self.school, self.work, self.hunters, scratch, self._kills)
+        scratch = sight.new_scratch(prey.count)
+        self._fates = np.zeros((loop.FATES, prey.count))
+        tables = self.school, self.work, self.hunters, scratch, self._kills, self._fates
+        self._state = (stream(seed), *tables)
         frames = longest(scenario) // every + 1 if every else 0
         self.poses = np.full((frames, PITCH + 1, prey.count), np.nan)
         self.hunts = np.empty((frames, ID + 1, scenario.predator.count))
@@ -66,7 +72,7 @@ class Episode:
 
     def _run(self, until: int) -> None:
         started = time.perf_counter()
-        world, hunter, _ = self._records
+        world, hunter = self._world, self._records[1]
         self._kernel(until, self.counters, self._model, world, hunter, *self._state, *self._film)
         self._seconds += time.perf_counter() - started
 
@@ -97,19 +103,34 @@ class Episode:
         count, counters = self.scenario.prey.count, self.counters.tolist()
         lived = counters[loop.CLOCK_PREY_STEPS] / (count * self.scenario.world.steps)
         colliding, prey_steps = counters[loop.COLLIDING], counters[loop.PREY_STEPS]
-        return Score(count, self.alive, colliding, lived, prey_steps, self._seconds)
+        exerted = self.scenario.prey.exertion(self.school)
+        effort = 0.0 if exerted is None else math.fsum(exerted[0]) / max(prey_steps, 1)
+        return Score(count, self.alive, colliding, lived, prey_steps, self._seconds, effort)
+
+    def scores(self) -> list[Score]:
+        """When it is done: each prey's own score, by its ID. They leave out the work done."""
+        count, steps = self.scenario.prey.count, self.scenario.world.steps
+        columns = np.argsort(self.school[ID, :count])
+        exerted = self.scenario.prey.exertion(self.school)
+        effort = np.zeros(count) if exerted is None else (exerted[0] / exerted[1])[columns]
+        rows = np.vstack([columns < self.alive, self._fates, effort]).T.tolist()
+        return [
+            Score(1, int(alive), int(collided), lived / steps, 0, 0.0, spent)
+            for alive, lived, collided, spent in rows
+        ]
 
 
 @lru_cache(maxsize=64)
 def _prepare(scenario: Scenario) -> tuple[Callable[..., None], np.ndarray, tuple[np.void, ...]]:
     """The compiled loop, the model's addresses, and the records of world, predator and prey."""
     prey = scenario.prey
-    world, hunter = scenario.world.record(prey.axes()), scenario.predator.record(scenario.world)
+    world = scenario.world.record(prey.axes(), scenario.predator.count)
+    hunter = scenario.predator.record(scenario.world)
     parameters = record(prey.constants(scenario.world))
-    kernels = [address(each, parameters.dtype, world.dtype) for each in (prey.start, prey.step)]
+    kernels = [address(each, parameters.dtype, world.dtype) for each in prey.kernels()]
     model = np.array([*kernels, parameters.base.ctypes.data], np.int64)  # type: ignore[attr-defined]
     integers, records = types.int64[::1], (record_type(world.dtype), record_type(hunter.dtype))
-    state = (RNG, TABLE, TABLE, TABLE, types.int32[:, ::1], TABLE)
+    state = (RNG, TABLE, TABLE, TABLE, types.int32[:, ::1], TABLE, TABLE)
     film = (types.int64, types.float64[:, :, ::1], types.float64[:, :, ::1])
     signature = (types.int64, integers, integers, *records, *state, *film)
     advance = compiled(loop.advance.for_python, signature)  # type: ignore[attr-defined]
@@ -123,11 +144,15 @@ def longest(scenario: Scenario) -> int:
     return world.steps + meals * world.steps_in(hunter.handling_time)
 
 
-def play(scenario: Scenario, seed: int) -> Score:
-    """Play an episode without recording it."""
+def played(scenario: Scenario, seed: int) -> Episode:
     episode = Episode(scenario, seed)
     episode.advance(longest(scenario))
-    return episode.score()
+    return episode
+
+
+def play(scenario: Scenario, seed: int) -> Score:
+    """Play an episode without recording it."""
+    return played(scenario, seed).score()
 
 
 def simulate(
@@ -198,6 +223,6 @@ def _hunt(episode: Episode, hunts: np.ndarray, every: int) -> Hunt:
         view=math.radians(360 - hunter.blind_angle),
         sectors=hunter.sectors,
         rings=hunter.rings,
-        confusable=hunter.confusable,
+        confusable=hunter.confusable and hunter.confusion_kind == "choice",
         crowd_limit=hunter.crowd_limit,
     )

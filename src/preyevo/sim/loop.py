@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from preyevo.sim.hunting import hunt
 from preyevo.sim.jit import lean
-from preyevo.sim.predator import CHASED, EATING, hunt
+from preyevo.sim.predator import CHASED, EATING
 from preyevo.sim.records import call
 from preyevo.sim.school import ID, Record, X, Y, Z, nearest_distance
 from preyevo.sim.world import confine, scatter
@@ -12,6 +13,9 @@ from preyevo.sim.world import confine, scatter
 ALIVE, STEP, CLOCK, PREY_STEPS, CLOCK_PREY_STEPS, COLLIDING, DONE, COUNTERS = range(8)
 # Addresses: of the model's two kernels, and of its record.
 START, MOVE, PARAMETERS = range(3)
+# Rows of the fates, which have a column for each ID: the clock at death or at the end, and whether
+# it ended in collision.
+LIVED, COLLIDED, FATES = range(3)
 
 
 @lean
@@ -27,6 +31,7 @@ def advance(
     hunters: np.ndarray,
     scratch: np.ndarray,
     kills: np.ndarray,
+    fates: np.ndarray,
     every: int,
     poses: np.ndarray,
     hunts: np.ndarray,
@@ -52,6 +57,8 @@ def advance(
     while counters[STEP] < until and not counters[DONE]:
         counters[STEP] += 1
         counters[PREY_STEPS] += n
+        for k in range(p.count):
+            world.predator_at[X, k], world.predator_at[Y, k] = hunters[X, k], hunters[Y, k]
         call(model[MOVE], school, n, model[PARAMETERS], world, rng, work)
         confine(school, n, world)
         eating, before = False, n
@@ -76,12 +83,15 @@ def advance(
         if not (eating and p.stops_clock):
             counters[CLOCK] += 1
             counters[CLOCK_PREY_STEPS] += before
+        for i in range(n, before):
+            fates[LIVED, int(school[ID, i])] = counters[CLOCK]
         if n == 0 or counters[CLOCK] == world.steps:
             counters[DONE] = 1
             for i in range(n):
-                counters[COLLIDING] += (
-                    nearest_distance(school, n, i, world) < world.collision_distance
-                )
+                colliding = nearest_distance(school, n, i, world) < world.collision_distance
+                counters[COLLIDING] += colliding
+                fates[LIVED, int(school[ID, i])] = counters[CLOCK]
+                fates[COLLIDED, int(school[ID, i])] = colliding
     counters[ALIVE] = n
 
 

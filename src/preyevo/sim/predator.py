@@ -1,44 +1,33 @@
-"""The predator of Kunz, Züblin & Hemelrijk 2006, whom crowds can confuse.
+"""The settings of the predator of Kunz, Züblin & Hemelrijk 2006, whom crowds can confuse.
 
-Predators live in a table like the prey's, with two more rows.
+Predators live in a table like the prey's, with three more rows. `hunting` moves them.
 """
 
 import math
+from typing import Literal, Self, get_args
 
 import numpy as np
+from pydantic import model_validator
 
-from preyevo.common.section import Length, Section, setting
-from preyevo.sim.jit import lean
-from preyevo.sim.lanes import (
-    WIDTH,
-    convert,
-    count,
-    lane_numbers,
-    least,
-    load,
-    reinterpret,
-    spread,
-    sqrt,
-    store,
-    where,
-)
-from preyevo.sim.maths import TAU, atan2, clip, compass, compass_of, sincos, wrap
+from preyevo.common.section import Length, Section, Weight, setting
+from preyevo.sim.maths import compass_of
 from preyevo.sim.records import record
-from preyevo.sim.school import HEADING, PITCH, TRAITS, Record, X, Y, Z, swim
-from preyevo.sim.world import World, confine, face_anywhere
+from preyevo.sim.school import TRAITS
+from preyevo.sim.world import MAX_PREDATORS, World
 
-CHASED, EATING, ROWS = TRAITS, TRAITS + 1, TRAITS + 2  # the target's column or -1; steps left
+# The target's column or -1, the steps left of a meal, and those left until it can strike again.
+CHASED, EATING, RECOVERING, ROWS = range(TRAITS, TRAITS + 4)
 MAX_SECTORS, MAX_RINGS = 36, 12
-# Rows of the int32 scratch table. A distance is held as a float32's bits, which order as it does.
-_AREA, _DISTANCE, SCRATCH_ROWS = range(3)
-_FAR = 2**31 - 1
+FAR = 2**31 - 1
+Attack = Literal["nearest", "edge", "centre", "random", "neural"]
+NEAREST, EDGE, CENTRE, RANDOM, NEURAL = range(5)
 
 
 class Predator(Section):
     """How predators see, choose and catch."""
 
-    count: int = setting(1, "The number of predators.", ge=0, le=100)
-    confusable: bool = setting(True, "Whether crowded prey appeal less.")
+    count: int = setting(1, "The number of predators.", ge=0, le=MAX_PREDATORS)
+    confusable: bool = setting(True, "Whether crowds confuse it.")
     speed: float = setting(0.6, "Its swimming speed.", unit="m/s", ge=0, le=1e3)
     max_turn: float = setting(40.0, "Its largest turn in a step.", unit="°", ge=0, le=180)
     handling_time: float = setting(
@@ -63,6 +52,46 @@ class Predator(Section):
     confusion_power: int = setting(2, "See confusion.", ge=0, le=8)
     lock: float = setting(5.0, "The factor on the appeal of its last target.", ge=1, le=1e6)
     threshold: float = setting(0.1, "It chases only prey that appeal more than this.", ge=0)
+    attack: Attack = setting(
+        "nearest",
+        "Of the prey that appeal enough, it takes the most appealing (nearest), the farthest from "
+        "the centre of those in sight (edge), the nearest to it (centre), or any (random). A "
+        "neural one steers by its weights.",
+    )
+    weights: tuple[Weight, ...] = setting(
+        (), "A neural predator's. None given means that it turns straight toward the nearest prey."
+    )
+    confusion_kind: Literal["choice", "strike"] = setting(
+        "choice",
+        "choice: crowded prey appeal less. strike: an attack succeeds with probability 1/n, for n "
+        "prey near its target (Olson et al. 2013).",
+    )
+    strike_radius: Length = setting(0.6, "Those n prey are within this of the target.", unit="m")
+    recovery_time: float = setting(
+        1.0, "How long it swims on after a miss, before it can strike.", unit="s", ge=0, le=1e6
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.attack == "neural" and self.confusion_kind == "choice":
+            raise ValueError(
+                "a neural predator does not choose by appeal, so crowds cannot confuse its choice. "
+                'Set predator.confusion_kind = "strike"'
+            )
+        if self.weights and self.attack != "neural":
+            raise ValueError('predator.weights has no effect without predator.attack = "neural"')
+        if len(self.weights) not in (0, math.prod(self.shape)):
+            raise ValueError(
+                f"predator.weights has {len(self.weights)} numbers, but {self.shape[0]} rings of "
+                f"{self.sectors} sectors need {math.prod(self.shape)}"
+            )
+        return self
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of a neural predator's weights. A ring has one for the nearest prey's bearing, and for
+        each left sector one for presence, and then one for crowding."""
+        return len(self.ring_widths), 1 + 2 * (self.sectors // 2)
 
     @property
     def rings(self) -> tuple[float, ...]:
@@ -75,10 +104,19 @@ class Predator(Section):
         half_view = math.pi - math.radians(self.blind_angle) / 2
         base, *edges = map(compass_of, np.linspace(-half_view, half_view, self.sectors + 1))
         limits = np.zeros(MAX_SECTORS, int)  # shifted by 2³¹, so that signed comparisons serve
-        limits[: self.sectors] = [min(edge - base - 2**31, _FAR) for edge in edges]
+        limits[: self.sectors] = [min(edge - base - 2**31, FAR) for edge in edges]
         radii = np.zeros(MAX_RINGS)
         radii[: len(self.ring_widths)] = self.rings
+        weights = np.zeros((MAX_RINGS, MAX_SECTORS + 1))
+        weights[:, 0] = 1
+        if self.weights:
+            weights[: self.shape[0], : self.shape[1]] = np.reshape(self.weights, self.shape)
         derived = {
+            "attack": get_args(Attack).index(self.attack),
+            "weights": weights,
+            "dazzled": self.confusable and self.confusion_kind == "choice",
+            "fumbles": self.confusable and self.confusion_kind == "strike",
+            "recovery_steps": world.steps_in(self.recovery_time),
             "max_turn": math.radians(self.max_turn),
             "handling_steps": world.steps_in(self.handling_time),
             "rings": len(self.ring_widths),
@@ -86,142 +124,5 @@ class Predator(Section):
             "base": base + 2**31,
             "limits": limits,
         }
-        return record({key: value for key, value in self if key != "ring_widths"} | derived)
-
-
-@lean
-def hunt(
-    hunters: np.ndarray,
-    k: int,
-    school: np.ndarray,
-    n: int,
-    p: Record,
-    world: Record,
-    rng: np.ndarray,
-    scratch: np.ndarray,
-) -> int:
-    """Take predator k's turn. Returns the column of the prey that it caught, or -1."""
-    if hunters[EATING, k] > 0:
-        hunters[EATING, k] -= 1
-        if p.random_exit and hunters[EATING, k] == 0:
-            face_anywhere(hunters, k, world, rng)
-        return -1
-    near = _survey(hunters, k, school, n, p, world, scratch)
-    target = _choose(n, int(hunters[CHASED, k]), p, scratch) if near else -1
-    hunters[CHASED, k] = target
-    if target >= 0:
-        dx, dy, dz = _toward(hunters, k, school, target, world)
-        turn = clip(wrap(atan2(dy, dx) - hunters[HEADING, k], TAU), p.max_turn)
-        hunters[HEADING, k] = wrap(hunters[HEADING, k] + turn, TAU)
-        if world.dimensions == 3:
-            elevation = atan2(dz, math.sqrt(dx * dx + dy * dy))
-            hunters[PITCH, k] += clip(elevation - hunters[PITCH, k], p.max_turn)
-    swim(hunters, k, p.speed * world.dt)
-    if world.walled:
-        confine(hunters, p.count, world)
-    if target >= 0:
-        dx, dy, dz = _toward(hunters, k, school, target, world)
-        if math.sqrt(dx * dx + dy * dy + dz * dz) < p.kill_distance:
-            hunters[EATING, k] = p.handling_steps
-            return target
-    return -1
-
-
-@lean
-def _toward(
-    hunters: np.ndarray, k: int, school: np.ndarray, j: int, world: Record
-) -> tuple[float, float, float]:
-    return (
-        wrap(school[X, j] - hunters[X, k], world.period),
-        wrap(school[Y, j] - hunters[Y, k], world.period),
-        wrap(school[Z, j] - hunters[Z, k], world.period),
-    )
-
-
-@lean
-def _survey(
-    hunters: np.ndarray,
-    k: int,
-    school: np.ndarray,
-    n: int,
-    p: Record,
-    world: Record,
-    scratch: np.ndarray,
-) -> bool:
-    """Note each prey's distance and area: sector × rings + ring, or more if it is out of sight.
-
-    Returns whether any is within range, as for most of an episode none is.
-    """
-    period, x, y, z = world.period, hunters[X, k], hunters[Y, k], hunters[Z, k]
-    sine, cosine = sincos(hunters[HEADING, k])
-    unseen, near = p.sectors * p.rings, False
-    for first in range(0, n, WIDTH):
-        dx = convert(wrap(load(school, X, first) - x, period), np.float32)
-        dy = convert(wrap(load(school, Y, first) - y, period), np.float32)
-        square = level = dx * dx + dy * dy
-        if world.dimensions == 3:
-            dz = convert(wrap(load(school, Z, first) - z, period), np.float32)
-            square += dz * dz
-        distance = sqrt(square)
-        seen = (distance < p.range) & (lane_numbers() + first < n)
-        if not count(seen):
-            store(scratch, _AREA, first, unseen)
-            continue
-        ahead = where(level > 0.0, dx * cosine + dy * sine, 1.0)
-        bearing = compass(ahead, dy * cosine - dx * sine) - p.base
-        area, near = spread(np.int32(0)), True
-        for ring in range(p.rings - 1):
-            area = where(distance < p.radii[ring], area, area + 1)
-        for sector in range(p.sectors):
-            area = where(bearing < p.limits[sector], area, area + p.rings)
-        store(scratch, _AREA, first, where(seen, area, unseen))
-        store(scratch, _DISTANCE, first, reinterpret(distance, np.int32))
-    return near
-
-
-@lean
-def _choose(n: int, chased: int, p: Record, scratch: np.ndarray) -> int:
-    """The column of the prey that appeals most, or -1. Of an area, only its nearest can win."""
-    target, best = -1, p.threshold
-    for sector in range(p.sectors):
-        beyond = 0
-        for ring in range(p.rings - 1, -1, -1):
-            area, inside, nearest = sector * p.rings + ring, 0, spread(np.int32(_FAR))
-            for first in range(0, n, WIDTH):
-                here = load(scratch, _AREA, first) == area
-                distance = load(scratch, _DISTANCE, first)
-                inside += count(here)
-                nearest = where(here & (distance < nearest), distance, nearest)
-            crowdedness, beyond = inside + beyond, inside
-            if not inside:
-                continue
-            clarity = 1.0
-            if p.confusable and crowdedness > p.crowd_limit:
-                clarity = p.confusion / float(crowdedness) ** p.confusion_power
-            if chased >= 0 and scratch[_AREA, chased] == area:
-                appeal = _nearness(scratch[_DISTANCE, chased], p) * clarity * p.lock
-                if appeal > best:
-                    target, best = chased, appeal
-            if clarity > best:
-                closest = least(nearest)
-                if _nearness(closest, p) * clarity > best:
-                    target, best = _find(n, area, closest, scratch), _nearness(closest, p) * clarity
-    return target
-
-
-@lean
-def _nearness(distance: int, p: Record) -> float:
-    return 1 - reinterpret(distance, np.float32) / p.range
-
-
-@lean
-def _find(n: int, area: int, distance: int, scratch: np.ndarray) -> int:
-    """The first prey in an area at a distance."""
-    column = spread(np.int32(_FAR))
-    for first in range(0, n, WIDTH):
-        match = (load(scratch, _AREA, first) == area) & (
-            load(scratch, _DISTANCE, first) == distance
-        )
-        j = lane_numbers() + first
-        column = where(match & (j < column), j, column)
-    return int(least(column))
+        plain = {key: value for key, value in self if not isinstance(value, str | tuple)}
+        return record(plain | derived)

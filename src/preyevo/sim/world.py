@@ -14,7 +14,7 @@ from preyevo.sim.maths import TAU, atan2, wrap
 from preyevo.sim.records import record
 from preyevo.sim.school import HEADING, ID, PITCH, Record, X, Y
 
-MAX_STEPS = 10_000_000
+MAX_STEPS, MAX_PREDATORS = 10_000_000, 100
 
 
 class World(Section):
@@ -54,8 +54,11 @@ class World(Section):
         """The nearest whole number of steps."""
         return math.floor(seconds / self.dt + 0.5 + 1e-9)
 
-    def record(self, dimensions: int) -> np.void:
-        """What kernels know of the world. `period` is the size on a torus, and else 0."""
+    def record(self, dimensions: int, predators: int) -> np.void:
+        """What kernels know of the world. `period` is the size on a torus, and else 0.
+
+        The episode keeps each predator's X and Y in `predator_at`.
+        """
         return record(
             {
                 "size": self.size,
@@ -66,6 +69,8 @@ class World(Section):
                 "steps": self.steps,
                 "start": self.start,
                 "collision_distance": self.collision_distance,
+                "predators": predators,
+                "predator_at": np.zeros((2, MAX_PREDATORS)),
             }
         )
 

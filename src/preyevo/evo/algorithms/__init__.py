@@ -1,13 +1,12 @@
 """Search algorithms, one file each.
 
-An algorithm is a function `(search, length, last) -> genomes`: from the settings, the number of
-genes and the last generation (None at first) it gives the next genomes, each gene from -1 to 1.
-It draws from Python's global `random`, as DEAP's operators do, and `propose` seeds that.
+Genes run from -1 to 1. An algorithm's state follows from the generations that it has learnt, so a
+run resumes by teaching it its checkpoints again.
 """
 
 import random
 import threading
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from preyevo.common.registry import Registry
@@ -16,21 +15,54 @@ if TYPE_CHECKING:
     from preyevo.evo.journal import Generation
     from preyevo.evo.search import Search
 
-ALGORITHMS: Registry[Callable[..., list[list[float]]]] = Registry(
-    "search algorithm", __name__, {"ga": "ga:breed"}
-)
+Genome = list[float]
 _drawing = threading.Lock()
 
 
-def propose(
-    search: "Search", length: int, last: "Generation | None", seed: int
-) -> list[list[float]]:
-    """The next generation's genomes. The caller's random state is left as it was."""
-    algorithm = ALGORITHMS[search.algorithm]
-    with _drawing:
-        state = random.getstate()
-        random.seed(seed)
-        try:
-            return algorithm(search, length, last)
-        finally:
-            random.setstate(state)
+class Algorithm:
+    def __init__(self, search: "Search", length: int) -> None:
+        self.search, self.length = search, length
+
+    def propose(self, seed: int) -> list[Genome]:
+        """The next generation's genomes. The caller's random state is left as it was."""
+        with _drawing:
+            state = random.getstate()
+            random.seed(seed)
+            try:
+                return self.draw()
+            finally:
+                random.setstate(state)
+
+    def draw(self) -> list[Genome]:
+        """Draw a population from Python's global `random`, as DEAP's operators do.
+
+        It must not change the algorithm's state.
+        """
+        raise NotImplementedError
+
+    def learn(self, generation: "Generation") -> None:
+        raise NotImplementedError
+
+    def favourites(self) -> list[Genome]:
+        """The candidates for champion, the likeliest first."""
+        raise NotImplementedError
+
+    def anywhere(self, scale: float = 1.0) -> Genome:
+        return bounded(scale * random.uniform(-1, 1) for _ in range(self.length))
+
+
+def bounded(genome: Iterable[float], decimals: int = 9) -> Genome:
+    """Within range, and rounded: the last bit of `random.gauss` varies with the libm."""
+    return [round(min(1.0, max(-1.0, gene)), decimals) for gene in genome]
+
+
+ALGORITHMS: Registry[type[Algorithm]] = Registry(
+    "search algorithm",
+    __name__,
+    {
+        "ga": "ga:Genetic",
+        "cma": "cma:Cma",
+        "map-elites": "elites:MapElites",
+        "random": "blind:Blind",
+    },
+)

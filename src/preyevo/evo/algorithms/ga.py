@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from deap import base, tools
 
+from preyevo.evo.algorithms import Algorithm, Genome, bounded
 from preyevo.evo.journal import Generation
 from preyevo.evo.search import Search
 
@@ -20,13 +21,23 @@ class _Individual:
     fitness: _Fitness
 
 
-def breed(search: Search, length: int, last: Generation | None) -> list[list[float]]:
-    if last is None:
-        return [
-            _bounded([random.uniform(-1, 1) for _ in range(length)])
-            for _ in range(search.population)
-        ]
-    elites = [last.genomes[i] for i in last.ranking()[: search.elites]]
+class Genetic(Algorithm):
+    _last: Generation | None = None
+
+    def draw(self) -> list[Genome]:
+        if self._last is None:
+            return [self.anywhere() for _ in range(self.search.population)]
+        return _breed(self.search, self._last)
+
+    def learn(self, generation: Generation) -> None:
+        self._last = generation
+
+    def favourites(self) -> list[Genome]:
+        return self._last.ranked() if self._last else []
+
+
+def _breed(search: Search, last: Generation) -> list[Genome]:
+    elites = last.ranked()[: search.elites]
     wanted = search.population - len(elites)
     children = [list(parent.genome) for parent in _select(search, last, wanted + wanted % 2)]
     random.shuffle(children)  # universal sampling returns parents in order of fitness
@@ -75,14 +86,9 @@ def _cross(search: Search, first: list[float], second: list[float]) -> None:
 
 
 def _mutate(search: Search, genome: list[float]) -> list[float]:
-    genome = _bounded(genome)
+    genome = bounded(genome)
     if search.mutation == "polynomial":
         tools.mutPolynomialBounded(genome, search.mutation_eta, -1.0, 1.0, search.mutation_rate)
     else:
         tools.mutGaussian(genome, 0.0, search.mutation_sigma, search.mutation_rate)
-    return _bounded(genome)
-
-
-def _bounded(genome: list[float]) -> list[float]:
-    """Within range, and to 9 decimals: the last bit of `random.gauss` varies with the libm."""
-    return [round(min(1.0, max(-1.0, gene)), 9) for gene in genome]
+    return bounded(genome)

@@ -5,14 +5,13 @@ from typing import Any, Self
 
 from preyevo.common.stats import Estimate, estimate
 from preyevo.evo import scoring
-from preyevo.evo.champion import PREDATORS, Champion, mean_measures
+from preyevo.evo.champion import PREDATORS, Champion, Elite, Tournament, mean_measures
 from preyevo.evo.executors import Executor
 from preyevo.evo.experiment import Lineage
-from preyevo.evo.fitness import FITNESSES
+from preyevo.evo.fitness import survivors
 from preyevo.evo.scheduler import Work, gather
 from preyevo.experiments.sources import Subject, champion_of
 from preyevo.sim.analysis import consensus
-from preyevo.sim.episode import play
 from preyevo.sim.scenario import Scenario
 
 
@@ -42,6 +41,8 @@ class Entry:
     lineage: Lineage | None = None
     picked: float | None = None
     timeline: list[tuple[int, str]] = field(default_factory=list)
+    tournament: Tournament | None = None
+    atlas: list[Elite] | None = None
 
     @classmethod
     def of_champion(cls, name: str, pool: str, lineage: Lineage, champion: Champion) -> Self:
@@ -54,6 +55,8 @@ class Entry:
             lineage=lineage,
             picked=champion.picked_fitness,
             timeline=champion.timeline,
+            tournament=champion.tournament,
+            atlas=champion.atlas,
             **{key: getattr(champion, key) for key in same},
         )
 
@@ -74,7 +77,11 @@ class Entry:
     @property
     def genes(self) -> dict[str, tuple[float, float]]:
         """The settings that evolved, or by default would, with their bounds."""
-        return self.lineage.condition.genes.bounds() if self.lineage else self.scenario.prey.genes
+        return (
+            self.lineage.condition.genes.bounds()
+            if self.lineage
+            else self.scenario.prey.usual_genes()
+        )
 
 
 def assess(
@@ -96,24 +103,27 @@ def assess(
     """
     subject = subject if subject.impartial else replace(subject, scored=(), impartial=True)
     scenario, seeds = subject.scenario, subject.seeds(episodes)
+    lineage = facts.get("lineage")
+    judge = scoring.Judge.of(lineage.condition) if lineage else scoring.Judge(survivors)
     trials: dict[str, dict[str, list[int]]] = {}
     for who, prey in ({"champion": scenario} | ({"baseline": rival} if rival else {})).items():
         for kind in PREDATORS if both else [_kind(scenario)]:
             faced = prey.changed(predator={"confusable": PREDATORS[kind]})
-            scores = gather(executor, Work(play, [(seed,) for seed in seeds], (faced,)))
+            jobs = [(seed,) for seed in seeds]
+            fitness, scores = zip(
+                *gather(executor, Work(scoring.trial, jobs, (judge, faced))), strict=True
+            )
             trials.setdefault(who, {})[kind] = [score.survivors for score in scores]
             if (who, kind) == ("champion", _kind(scenario)):
-                own = scores
+                own = fitness
     jobs = [(seed,) for seed in seeds[:labelled]]
     found = gather(executor, Work(scoring.label, jobs, (subject.thresholds, scenario)))
     moves = [each.moving for each in found if each.moving is not None]
-    lineage = facts.get("lineage")
-    fitness = FITNESSES[lineage.condition.search.fitness if lineage else "survivors"]
     return Entry(
         subject=subject,
         seeds=seeds,
         trials=trials,
-        fitness=estimate([fitness(score) for score in own]),
+        fitness=estimate(own),
         moving=2 * sum(moves) > len(moves) if moves else None,
         labels=[each.label for each in found],
         measures=mean_measures(found),

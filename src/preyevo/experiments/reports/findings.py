@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -229,7 +229,7 @@ def _genomes(found: Findings, subjects: dict[str, Subject], executor: Executor) 
     members = {}
     for name, subject in subjects.items():
         classifier = {"classifier": subject.thresholds.model_dump(mode="json")}
-        genes = {f"prey.{key}" for key in subject.scenario.prey.genes}
+        genes = {f"prey.{key}" for key in (*subject.scenario.prey.usual_genes(), "genomes")}
         settings = dotted(subject.scenario.to_dict() | classifier)
         members[name] = {key: value for key, value in settings.items() if key not in genes}
     pools = _pooled(found, members, "genome")
@@ -262,7 +262,7 @@ def _so_far(course: Course, executor: Executor) -> Entry | None:
         episodes=min(condition.search.report_episodes, EPISODES_SO_FAR),
         labelled=min(condition.search.label_episodes, LABELLED_SO_FAR),
         both=True,
-        rival=baseline(condition.genes.base),
+        rival=baseline(replace(condition.genes.base, predator=subject.scenario.predator)),
         name=f"{course.name}, best of generation {len(course.fitness)}",
         pool=course.pool,
         lineage=course.lineage,

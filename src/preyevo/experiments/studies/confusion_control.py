@@ -6,7 +6,6 @@ from scipy import stats
 
 from preyevo.common.stats import difference, estimate
 from preyevo.evo.champion import PREDATORS, baseline
-from preyevo.evo.fitness import FITNESSES
 from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.reports.entries import Entry
 from preyevo.experiments.reports.figures import marks
@@ -61,7 +60,7 @@ def study(lab: Lab) -> None:
 
 def _trial(settings: dict[str, object], seed: int) -> tuple[int, float]:
     score = play(Scenario.parse(settings), seed)
-    return score.survivors, FITNESSES["survival-time"](score)
+    return score.survivors, score.survival_time
 
 
 def _cross(lab: Lab, entries: list[Entry]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ MODELS: Registry[type[Prey]] = Registry(
     "prey model",
     __name__,
     {
-        "neural": "neural:Neural",
+        "neural": "neural.model:Neural",
         "zebrafish": "zebrafish:Zebrafish",
         "aoki-1982": "aoki:Aoki",
         "huth-wissel-1992": "huth_wissel:HuthWissel",

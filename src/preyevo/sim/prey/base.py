@@ -71,6 +71,24 @@ class Prey(Section):
                 values[key] = choices.index(value) if isinstance(value, str) else value
         return values
 
+    def kernels(self) -> tuple[Any, Any]:
+        """Those that these settings need, to start and to step."""
+        return self.start, self.step
+
+    def trait_rows(self) -> int:
+        return self.traits
+
+    def endow(self, school: np.ndarray) -> None:
+        """Fill the model's own rows, before the episode starts. Column i is the prey with ID i."""
+
+    def exertion(self, school: np.ndarray) -> np.ndarray | None:
+        """For prey that choose their speed: each column's summed effort, and its number of steps."""
+        return None
+
+    def usual_genes(self) -> dict[str, tuple[float, float]]:
+        """`genes`, as these settings make them."""
+        return self.genes
+
     def gene_values(self, key: str) -> Any:
         """The present value of a setting that is to evolve: a number, or a tuple of them."""
         return getattr(self, key)

@@ -6,8 +6,8 @@ import numpy as np
 
 from preyevo.sim.jit import lean
 from preyevo.sim.lanes import WIDTH, lane_numbers, load, stay_rolled, store, where
-from preyevo.sim.prey import census
-from preyevo.sim.prey.census import BATCH, EAST, FACING, NORTH, SECTORS, SMALL, Squares
+from preyevo.sim.prey.neural import census
+from preyevo.sim.prey.neural.census import BATCH, EAST, FACING, NORTH, SECTORS, SMALL, Squares
 
 # More rows of the table of prey: each cell's first column, and each prey's column after sorting.
 START, PLACE, SPARE, ROWS = range(FACING + 1, FACING + 5)

@@ -1,0 +1,260 @@
+"""The settings of prey steered by a network (Kunz, Züblin & Hemelrijk 2006).
+
+A prey's field is cut into sectors and rings. A counting ring gives the network the number of
+neighbours in each area; a heading ring gives their mean heading relative to the prey's own. The
+right side mirrors the left, so a count's weight changes sign there and a heading's weight does not.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from preyevo.common.section import Length, Weight, setting
+from preyevo.sim.maths import TAU
+from preyevo.sim.prey.base import MAX_PREY, Prey, model_name
+from preyevo.sim.prey.neural import field, network, paper
+from preyevo.sim.prey.neural.census import TURN
+from preyevo.sim.prey.neural.field import MOST_RINGS, MOST_SECTORS
+from preyevo.sim.world import World
+
+# The lists that make up a genome, in its order, with the size of weight that a search allows.
+# One predator must be able to outweigh dozens of neighbours.
+PARTS = {"weights": 1.0, "threat_weights": 10.0, "hidden_weights": 2.0, "speed_weights": 2.0}
+_SWITCHES = dict(zip(PARTS, ("rings", "threat_rings", "hidden", "speed_range"), strict=True))
+_MOST_HELD = 20_000_000  # prey × weights
+_MOST_LAYERS = 4
+
+
+class Neural(Prey):
+    """Evolved prey, steered by a network (Kunz, Züblin & Hemelrijk 2006)."""
+
+    model: str = model_name("neural")
+    weights: tuple[Weight, ...] = setting(
+        (),
+        "The left side's weights: ring by ring from the inside, each from front to back. "
+        "None given means all 0.",
+    )
+    speed: float = setting(0.3, "The swimming speed.", unit="m/s", ge=0, le=1e3)
+    max_turn: float = setting(40.0, "The largest turn in a step.", unit="°", ge=0, le=180)
+    blind_angle: float = setting(60.0, "The blind angle behind.", unit="°", ge=0, le=359)
+    sectors: int = setting(6, "The number of equal sectors; an even number.", ge=2, le=MOST_SECTORS)
+    rings: tuple[Length, ...] = setting(
+        (0.3, 1.0, 5.0),
+        "The outer radius of each ring.",
+        unit="m",
+        min_length=1,
+        max_length=MOST_RINGS,
+    )
+    heading_rings: tuple[int, ...] = setting(
+        (2,), "The rings, counted from 1, that give mean headings. The others give counts."
+    )
+    softness: float = setting(
+        1.5, "The output is 1 / (1 + exp(-input / softness)) - 0.5.", ge=1e-6, le=1e6
+    )
+    turn_scale: float = setting(360.0, "The turn is the output times this.", unit="°", ge=0, le=1e6)
+    threat_rings: tuple[Length, ...] = setting(
+        (),
+        "The rings of a second field, which counts predators. None given means that prey do not "
+        "see them.",
+        unit="m",
+        max_length=MOST_RINGS,
+    )
+    threat_weights: tuple[Weight, ...] = setting((), "That field's weights, ordered like weights.")
+    hidden: tuple[Annotated[int, Field(ge=2, le=64)], ...] = setting(
+        (), "The units of each hidden layer; even numbers.", max_length=_MOST_LAYERS
+    )
+    hidden_weights: tuple[Weight, ...] = setting((), "The weights of those layers.")
+    sensor_noise: float = setting(
+        0.0, "The SD of the noise on each area's input, in animals or radians.", ge=0, le=1e3
+    )
+    speed_range: tuple[Annotated[float, Field(ge=0, le=1e3)], ...] = setting(
+        (),
+        "The lowest and highest speed, between which a second output chooses. None given means "
+        "that all swim at prey.speed.",
+        unit="m/s",
+    )
+    speed_weights: tuple[Weight, ...] = setting((), "That output's weights, and then its bias.")
+    genomes: tuple[tuple[Weight, ...], ...] = setting(
+        (),
+        "For a mixed group: genomes that are dealt to the prey in turn. Each joins weights, "
+        "threat_weights, hidden_weights and speed_weights.",
+        max_length=MAX_PREY,
+    )
+
+    genes: ClassVar[dict[str, tuple[float, float]]] = {"weights": (-1.0, 1.0)}
+    step = staticmethod(paper.step)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.sectors % 2:
+            raise ValueError(f"prey.sectors = {self.sectors} must be even, as the sides mirror")
+        for key in ("rings", "threat_rings"):
+            if (radii := list(getattr(self, key))) != sorted(set(radii)):
+                raise ValueError(f"prey.{key} = {radii} must grow from first to last")
+        if not all(1 <= ring <= len(self.rings) for ring in self.heading_rings):
+            raise ValueError(
+                f"prey.heading_rings = {list(self.heading_rings)} must be numbers from 1 to "
+                f"{len(self.rings)}, the number of prey.rings, or else []"
+            )
+        if any(units % 2 for units in self.hidden):
+            raise ValueError(
+                f"prey.hidden = {list(self.hidden)} must be even numbers, as each unit has a "
+                "mirror twin"
+            )
+        speeds = self.speed_range
+        if speeds and not (len(speeds) == 2 and speeds[0] < speeds[1]):
+            raise ValueError(
+                f"prey.speed_range = {list(speeds)} must be two speeds, the lower first, "
+                "as in [0.1, 0.5]"
+            )
+        self._check_weights()
+        return self
+
+    def _check_weights(self) -> None:
+        sizes = self.sizes()
+        for key, switch in _SWITCHES.items():
+            given = len(getattr(self, key))
+            if given and not sizes[key]:
+                raise ValueError(f"prey.{key} has no effect without prey.{switch}. Set that too")
+            if given and self.genomes:
+                raise ValueError(f"prey.{key} and prey.genomes both give weights. Empty one")
+            if given not in (0, sizes[key]):
+                raise ValueError(
+                    f"prey.{key} has {given} numbers, but prey.{switch} = "
+                    f"{list(getattr(self, switch))} and {self.sectors // 2} sectors a side need "
+                    f"{sizes[key]}"
+                )
+        total = sum(sizes.values())
+        if odd := [len(genome) for genome in self.genomes if len(genome) != total]:
+            raise ValueError(f"prey.genomes has one of {odd[0]} numbers, but each needs {total}")
+        if len(self.genomes) > self.count:
+            raise ValueError(
+                f"prey.genomes has {len(self.genomes)} genomes, so prey.count = {self.count} would "
+                "leave some out. Raise it, or give fewer"
+            )
+        if self.extended and total * self.count > _MOST_HELD:
+            raise ValueError(
+                f"{self.count:,} prey with {total:,} weights each are more than {_MOST_HELD:,} "
+                "in all. Lower prey.count or prey.hidden"
+            )
+
+    @property
+    def extended(self) -> bool:
+        """Whether they have anything that the paper's prey lack, and so need `network`'s kernel."""
+        return any(
+            (self.threat_rings, self.hidden, self.sensor_noise, self.speed_range, self.genomes)
+        )
+
+    def sizes(self) -> dict[str, int]:
+        """The length of each part of a genome."""
+        social, threat = (len(each) * self.sectors // 2 for each in (self.rings, self.threat_rings))
+        widths = [social + threat, *(units // 2 for units in self.hidden)]
+        hidden = sum(pairs * (2 * below + 1) for below, pairs in pairwise(widths)) + widths[-1]
+        lengths = (
+            social,
+            threat,
+            hidden * bool(self.hidden),
+            (widths[0] + 1) * bool(self.speed_range),
+        )
+        return dict(zip(PARTS, lengths, strict=True))
+
+    def usual_genes(self) -> dict[str, tuple[float, float]]:
+        return {key: (-PARTS[key], PARTS[key]) for key, size in self.sizes().items() if size}
+
+    def gene_values(self, key: str) -> Any:
+        """Of a mixed group, a part of its mean genome."""
+        if key not in PARTS or getattr(self, key):
+            return getattr(self, key)
+        sizes = self.sizes()
+        start = sum(list(sizes.values())[: list(PARTS).index(key)])
+        dealt = [self.genomes[i % len(self.genomes)] for i in range(self.count) if self.genomes]
+        return tuple(
+            math.fsum(genome[k] for genome in dealt) / self.count
+            for k in range(start, start + sizes[key])
+        )
+
+    def genome(self, values: Mapping[str, Sequence[float]]) -> list[float]:
+        """All its weights in one list, with some parts replaced."""
+        parts = (key for key, size in self.sizes().items() if size)
+        return [x for key in parts for x in values.get(key) or self.gene_values(key)]
+
+    @staticmethod
+    def mixing(genomes: Sequence[Sequence[float]]) -> dict[str, Any]:
+        """The changes that give the prey these genomes; with none, weights of 0."""
+        return dict.fromkeys(PARTS, ()) | {"genomes": genomes}
+
+    def field_weights(self, *, threat: bool = False) -> np.ndarray:
+        """(rings, sectors): each area's weight, from the right rear to the left rear."""
+        weights = self.gene_values("threat_weights" if threat else "weights")
+        left = np.reshape(weights, (-1, self.sectors // 2))
+        headings = () if threat else self.heading_rings
+        sign = [[1 if ring + 1 in headings else -1] for ring in range(len(left))]
+        return np.hstack([sign * left[:, ::-1], left])
+
+    def kernels(self) -> tuple[Any, Any]:
+        return self.start, network.step if self.extended else paper.step
+
+    def trait_rows(self) -> int:
+        return network.OWN_ROWS + sum(self.sizes().values()) if self.extended else 0
+
+    def endow(self, school: np.ndarray) -> None:
+        if self.extended:
+            genomes = np.array(self.genomes or [self.genome({})], np.float32)
+            school[network.GENOME :, : self.count] = genomes[np.arange(self.count) % len(genomes)].T
+
+    def exertion(self, school: np.ndarray) -> np.ndarray | None:
+        return school[[network.EFFORT, network.AGE], : self.count] if self.speed_range else None
+
+    def work_rows(self) -> int:
+        signals = self._layout()["end"] if self.extended else 0
+        return field.work_rows(self.count) + signals
+
+    def _layout(self) -> dict[str, int]:
+        areas = (len(self.rings) + len(self.threat_rings)) * self.sectors
+        return network.layout(areas, max((areas, *self.hidden)))
+
+    def constants(self, world: World) -> dict[str, Any]:
+        parts, radii, edges, areas = field.plan(
+            self.sectors, self.blind_angle, self.rings, self.heading_rings
+        )
+        shared = {
+            "parts": parts,
+            "radii": radii,
+            "edges": edges,
+            "reach": self.rings[-1],
+            "max_turn": math.radians(self.max_turn),
+            # 1 / (1 + exp(-x)) - 0.5 = tanh(x / 2) / 2
+            "gain": 0.5 / self.softness,
+            "turn_scale": 0.5 * math.radians(self.turn_scale),
+        }
+        if self.extended:
+            return shared | {"areas": areas} | self._layout() | self._network()
+        units = np.array([[1], [1], [1], [TAU / TURN]])
+        weights = (np.append(self.field_weights(), 0.0)[areas] * units).astype(np.float32)
+        return shared | {"weights": weights, "stride": self.speed * world.dt}
+
+    def _network(self) -> dict[str, Any]:
+        """Arrays have one size, so that all settings share one compiled kernel."""
+        side = self.sectors // 2
+        ends = np.radians(np.linspace(0, 180 - self.blind_angle / 2, side + 1))[1:]
+        cosines = [math.cos(end) if end < math.pi else -2.0 for end in ends]
+        slowest, fastest = self.speed_range or (self.speed, self.speed)
+        return {
+            "first_signal": field.pad_rows(self.count),
+            "side": side,
+            "rings": len(self.rings),
+            "headed": [ring + 1 in self.heading_rings for ring in range(2 * MOST_RINGS)],
+            "threats": len(self.threat_rings),
+            "threat_radii": np.resize(np.array(self.threat_rings, np.float32), MOST_RINGS),
+            "cosines": np.resize(np.array(cosines, np.float32), MOST_SECTORS // 2),
+            "layers": len(self.hidden),
+            "pairs": np.resize(np.array(self.hidden, int) // 2, _MOST_LAYERS),
+            "noise": self.sensor_noise,
+            "paced": bool(self.speed_range),
+            "slowest": slowest,
+            "fastest": fastest,
+        }
