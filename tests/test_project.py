@@ -1,16 +1,20 @@
 """The manual and the wheel."""
 
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
 
+from preyevo.experiments.cli import main
 from preyevo.experiments.settings import load_experiment
+from tests.tiny import FLAGS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("results/**/*.md")]
@@ -44,16 +48,40 @@ def test_the_wheel_holds_every_file_of_the_package(tmp_path):
 
 
 def test_the_python_example_runs(tmp_path):
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)[
-        1
-    ]
+    (code,) = blocks("python.md", "python")
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert "(301, 100, 2)" in printed
     assert (tmp_path / "two.html").exists()
 
 
-def test_the_manuals_experiments_are_valid():
-    examples = re.findall(
-        r"```toml\n(.*?)```", (ROOT / "docs" / "evolving.md").read_text(), re.DOTALL
-    )
-    assert [len(load_experiment(tomllib.loads(text)).conditions) for text in examples] == [1, 6, 1]
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def run(command, folder, capsys):
+    with chdir(folder):
+        assert main(shlex.split(command)[1:]) == 0
+    return capsys.readouterr().out
+
+
+def test_the_tutorial_runs(tmp_path, capsys):
+    (tmp_path / "sight.toml").write_text(*blocks("tutorial.md", "toml"))
+    commands = "".join(blocks("tutorial.md", "sh")).splitlines()
+    printed = [run(command, tmp_path, capsys) for command in commands]
+    assert "milling" in printed[1]
+    assert (tmp_path / "mill.html").exists()
+    assert "Does sight help?" in (tmp_path / "runs/sight/report.html").read_text()
+    assert len((tmp_path / "runs/sight/results.csv").read_text().splitlines()) == 1 + 2 * 3
+
+
+def test_the_manuals_own_fitness_runs(tmp_path, capsys):
+    (tmp_path / "aligned.py").write_text(*blocks("extensions.md", "python"))
+    command = "preyevo --plugin aligned.py evolve --set search.fitness=aligned --out run"
+    run(shlex.join([*command.split(), *FLAGS]), tmp_path, capsys)
+    assert "the function aligned" in (tmp_path / "run/report.html").read_text()
+
+
+@pytest.mark.parametrize(("page", "sizes"), [("evolving.md", [1, 6, 1]), ("extensions.md", [1] * 4)])
+def test_the_manuals_experiments_are_valid(page, sizes):
+    found = [load_experiment(tomllib.loads(text)) for text in blocks(page, "toml")]
+    assert [len(each.conditions) for each in found] == sizes

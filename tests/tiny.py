@@ -38,3 +38,25 @@ def contents(path):
     """The files that hold results."""
     names = ("history.csv", "results.csv", "summary.json", "champions/*", "checkpoints/*")
     return {str(f.relative_to(path)): f.read_bytes() for name in names for f in path.glob(name)}
+
+
+_HUNTER = {"predator.attack": "neural", "predator.confusion_kind": "strike"}
+_RACE = _HUNTER | {"search.coevolve": True, "search.predator_population": 4}
+_SELFISH = {"search.level": "individual", "search.population": 40}
+_SENSES = {
+    "prey.threat_rings": [1.0, 3.0],
+    "prey.hidden": [4],
+    "prey.sensor_noise": 0.1,
+    "prey.speed_range": [0.1, 0.5],
+    "search.energy_cost": 0.3,
+}
+# Changes to TINY: each algorithm and each extension, and all that go together at once.
+KINDS = {
+    "cma": {"search.algorithm": "cma", "predator.attack": "edge"},
+    "random": {"search.algorithm": "random", "predator.attack": "random"},
+    "map-elites": {"search.algorithm": "map-elites", "search.map_duration": 10.0},
+    "senses": _SENSES,
+    "selfish": _SELFISH,
+    "race": _RACE,
+    "everything": _SENSES | _SELFISH | _RACE | {"search.algorithm": "cma"},
+}

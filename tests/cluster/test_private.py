@@ -18,12 +18,15 @@ from pathlib import Path
 import pytest
 
 from preyevo.common.errors import InputError
+from preyevo.evo import fitness
+from preyevo.evo.evolution import complete
 from preyevo.evo.executors import open_executor
 from preyevo.evo.scheduler import Work, gather
 from preyevo.sim import Scenario, play
 from preyevo.sim.prey import MODELS
 from tests.cluster.processes import PATIENCE, linux, namespace, until
 from tests.cluster.runs import EXPERIMENT, GENERATIONS, on_one_thread, outcome, preyevo, progress
+from tests.tiny import KINDS, contents, finished, started
 
 pytestmark = linux
 LOCAL = ("--ray", "local", "--workers", 2)
@@ -151,6 +154,19 @@ class TestFromPython:
         copies = {executor.submit(lambda s: id(s.prey.step), scenario).result() for _ in range(3)}
         assert len(copies) == 1
         assert executor.submit(lambda same: same, scenario).result(PATIENCE) == scenario
+
+    def test_every_kind_of_search_gives_the_same_files(self, executor, tmp_path, monkeypatch):
+        monkeypatch.setattr(fitness, "FITNESSES", dict(fitness.FITNESSES))
+
+        @fitness.register_fitness
+        def eastward(outcome):
+            return 1 + float(outcome.trajectory.position[1, 0, 0])
+
+        kinds = KINDS | {"own": {"search.fitness": "eastward"}}
+        runs = [started(tmp_path / "ray" / kind, changes) for kind, changes in kinds.items()]
+        complete(runs, executor, lambda *_: None)
+        for run, (kind, changes) in zip(runs, kinds.items(), strict=True):
+            assert contents(run.path) == contents(finished(started(tmp_path / kind, changes)).path)
 
     def test_an_input_error_arrives_as_one(self, executor):
         with pytest.raises(InputError) as caught:

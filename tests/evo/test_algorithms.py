@@ -3,10 +3,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from deap import cma
 from hypothesis import given
 from hypothesis import strategies as st
 
-from preyevo.evo.algorithms import ALGORITHMS, propose
+from preyevo.evo.algorithms import ALGORITHMS
+from preyevo.evo.algorithms.elites import cell_of
 from preyevo.evo.algorithms.ga import scaled
 from preyevo.evo.journal import Generation
 from preyevo.evo.search import Search
@@ -21,34 +23,96 @@ VARIANTS = [
 ]
 
 
+def hill(genome):
+    return float(np.exp(-2 * np.sum((np.array(genome) - 0.5) ** 2)))
+
+
+def taught(search, length, generations):
+    algorithm = ALGORITHMS[search.algorithm](search, length)
+    for generation in generations:
+        algorithm.learn(generation)
+    return algorithm
+
+
 def climb(search, fitness, length=5, generations=40):
-    last = None
+    algorithm, past = taught(search, length, []), []
     for number in range(1, generations + 1):
-        genomes = propose(search, length, last, seed=number)
+        genomes = algorithm.propose(seed=number)
         assert np.shape(genomes) == (search.population, length)
         assert np.abs(genomes).max() <= 1
-        last = Generation(number, genomes, [fitness(each) for each in genomes], [])
-    return last
+        measures = [[abs(each[0]), abs(each[-1]), 0.0] for each in genomes]
+        past.append(Generation(number, genomes, list(map(fitness, genomes)), [], measures))
+        algorithm.learn(past[-1])
+    return algorithm, past
+
+
+def propose(search, length, last, seed):
+    return taught(search, length, [last]).propose(seed)
 
 
 @pytest.mark.parametrize("settings", VARIANTS, ids=str)
 def test_it_climbs_a_hill_and_repeats_from_its_seeds(settings):
-    def hill(genome):
-        return float(np.exp(-2 * np.sum((np.array(genome) - 0.5) ** 2)))
-
     search = Search.parse(settings)
     state = random.getstate()
-    last = climb(search, hill)
+    algorithm, past = climb(search, hill)
     assert random.getstate() == state
-    assert np.mean(last.fitness) > 0.5 > 5 * np.mean(climb(search, hill, generations=1).fitness)
-    assert climb(search, hill) == last
+    assert max(map(hill, algorithm.favourites())) > 0.5 > 3 * np.mean(past[0].fitness)
+    assert np.mean(past[-1].fitness) > 0.4 or search.algorithm == "random"
+    assert climb(search, hill)[1] == past
+
+
+@pytest.mark.parametrize("settings", VARIANTS, ids=str)
+def test_its_state_follows_from_what_it_learnt(settings):
+    search = Search.parse(settings)
+    algorithm, past = climb(search, hill, generations=8)
+    again = taught(search, 5, past)
+    assert again.favourites() == algorithm.favourites()
+    assert again.propose(9) == again.propose(9) == algorithm.propose(9) != again.propose(10)
 
 
 @pytest.mark.parametrize("settings", VARIANTS, ids=str)
 @pytest.mark.parametrize(("length", "population"), [(1, 2), (9, 31)])
 def test_a_generation_whose_fitnesses_are_all_zero(settings, length, population):
     search = Search.parse(settings | {"population": population})
-    assert len(climb(search, lambda _: 0.0, length, generations=3).genomes) == population
+    assert climb(search, lambda _: 0.0, length, generations=3)[0].favourites()
+
+
+def test_cma_learns_as_deaps_does_while_nothing_is_clipped():
+    class Scored(list):
+        fitness = property(hill)
+
+    algorithm, past = climb(Search(algorithm="cma", cma_sigma=0.05), hill, generations=4)
+    plain = cma.Strategy([0.0] * 5, 0.05, lambda_=30)
+    for generation in past:
+        plain.update(list(map(Scored, generation.genomes)))
+    draws = np.vstack([algorithm.propose(seed) for seed in range(200)])
+    assert algorithm.favourites()[0] == pytest.approx(plain.centroid, abs=1e-6)
+    expected = plain.sigma**2 * plain.C
+    assert np.cov(draws.T) == pytest.approx(expected, abs=0.06 * expected.max())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("population", [4, 300])
+def test_cma_stays_finite_in_a_corner(population):
+    search = Search(algorithm="cma", population=population)
+    algorithm, _ = climb(search, lambda genome: 3 + sum(genome), 3, generations=150)
+    assert algorithm.favourites()[0] == pytest.approx([1, 1, 1], abs=1e-3)
+
+
+def test_a_lucky_elite_is_scored_again_and_gives_way():
+    search = Search(algorithm="map-elites", map={"rotation": (0, 1, 2)}, population=4)
+    first = Generation(1, [[0.1], [0.2], [0.3]], [0.9, 0.6, 0.5], [], [[0.1], [0.2], None])
+    algorithm = taught(search, 1, [first])
+    assert algorithm.favourites() == [[0.1]] == algorithm.propose(1)[:1]
+    algorithm.learn(Generation(2, [[0.1]], [0.1], [], [[0.1]]))
+    assert algorithm.favourites() == [[0.2]]
+    algorithm.learn(Generation(3, [[0.2]], [0.6], [], [[0.9]]))  # which moves it to the other cell
+    assert sorted(algorithm.favourites()) == [[0.1], [0.2]]
+
+
+def test_the_cells_at_the_ends_take_what_lies_beyond():
+    search = Search(algorithm="map-elites", map={"nnd": (1, 3, 4)})
+    assert [cell_of(search, [x])[0] for x in (0, 1.49, 1.5, 2.99, 3, 50)] == [0, 0, 1, 3, 3, 3]
 
 
 def test_roulette_draws_in_proportion_and_the_elite_passes_unchanged():

@@ -20,15 +20,18 @@ def test_the_run_and_its_settings_file_open(sample):
     assert load_experiment(sample / "config.toml") == run.experiment
     stored = json.loads((sample / "summary.json").read_text())["replicates"]
     assert [champion.model_dump(mode="json") for _, champion in run.champions()] == stored
-    assert [len(list(run.journal(lineage))) for lineage in run.lineages()] == [2, 2]
+    assert [len(list(run.journal(lineage))) for lineage in run.lineages()] == [2] * len(stored)
 
 
 def test_its_genomes_replay_their_episodes(sample):
-    for path, predator in zip(
-        sorted(sample.glob("champions/*")), ("confusable", "unconfusable"), strict=True
-    ):
-        reported = json.loads(path.read_text())["result"]["trials"]["champion"][predator]
+    for path in sample.glob("champions/*"):
+        genome = json.loads(path.read_text())
+        predator = "confusable" if genome["settings"]["predator"]["confusable"] else "unconfusable"
+        reported = genome["result"]["trials"]["champion"][predator]
         assert preyevo.evaluate(path, episodes=3).survivors == reported
+    for path in sample.glob("atlas/*/*"):
+        reported = json.loads(path.read_text())["result"]["survivors"]
+        assert sum(preyevo.evaluate(path, episodes=3).survivors) / 3 == reported
 
 
 def test_it_resumes_from_its_first_checkpoint_to_the_same_end(sample, tmp_path):

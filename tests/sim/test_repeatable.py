@@ -30,7 +30,7 @@ for count, attack in ((100, "neural"), (301, "random")):
 print(digest.hexdigest()[:16])
 """
 # Stored runs replay their episodes from seeds, so these bits are part of the stored formats.
-FROZEN = "782515c958005d15"
+FROZEN = ["782515c958005d15", "8c8e20fa0fb0b92d"]
 
 
 def bits(width=0, **environment):

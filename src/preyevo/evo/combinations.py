@@ -54,10 +54,8 @@ def _prey(search: Search, genes: Genes) -> Iterator[str]:
         yield "a map needs a group to measure. Raise prey.count or search.map_duration."
     if not isinstance(prey, Neural):
         if search.level == "individual":
-            yield f"only neural prey carry a genome each, so {prey.model} needs search.level = group."
+            yield f"{prey.model} prey cannot carry a genome each. Set search.level = group."
         return
-    if prey.genomes:
-        yield "prey.genomes fixes the weights that are to evolve. Leave it out."
     for key in prey.usual_genes().keys() - {"weights", *evolving}:
         if not getattr(prey, key):
             yield f"prey.{key} would stay 0, and do nothing. Add it to search.genes, or give it."

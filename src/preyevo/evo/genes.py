@@ -42,6 +42,8 @@ class Genes:
     @classmethod
     def parse(cls, scenario: Scenario, bounds: Mapping[str, tuple[float, float]]) -> Self:
         """Check `search.genes`. None given means the model's own."""
+        if isinstance(scenario.prey, Neural) and scenario.prey.genomes:
+            raise InputError("prey.genomes fixes the weights that are to evolve. Leave it out.")
         bounds = bounds or scenario.prey.usual_genes()
         if not bounds:
             raise InputError(

@@ -39,7 +39,8 @@ class Judge:
     def __call__(self, scenario: Scenario, seed: int) -> tuple[list[float], Score]:
         """The group's fitness, or each prey's; and the group's score."""
         episode, record = played(scenario, seed), cache(lambda: simulate(scenario, seed))
-        whole, values = episode.score(), []
+        whole = episode.score()
+        values: list[float] = []
         for animal, own in enumerate(episode.scores()) if self.individual else [(None, whole)]:
             counts = own.prey, own.survivors, own.colliding
             value = self.fitness(Outcome(*counts, own.survival_time, own.effort, animal, record))
@@ -105,7 +106,8 @@ def score(
     rounds = list(zip(opponents or [None] * len(seeds), seeds, strict=True))
     jobs = [(team, *each) for team in places for each in rounds]
     results = yield Work(_episode, jobs, (condition.genes, Judge.of(condition), gauge))
-    fitness, survivors, measures = [], [], []
+    fitness: list[float] = []
+    survivors, measures = [], []
     for team in entered:
         values, counts, readings = zip(
             *results[places[team] : places[team] + len(seeds)], strict=True

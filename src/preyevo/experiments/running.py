@@ -15,6 +15,7 @@ from preyevo.common.files import cannot_write
 from preyevo.evo.evolution import complete
 from preyevo.evo.executors import Executor, open_executor
 from preyevo.evo.experiment import Experiment, Top
+from preyevo.evo.fitness import fitness_named
 from preyevo.evo.folder import RunFolder, check_vacant, locked
 from preyevo.experiments.progress import Progress, say
 from preyevo.experiments.settings import Place, Settings, load_experiment
@@ -149,6 +150,7 @@ def _extended(experiment: Experiment, settings: Settings) -> Experiment:
     ).replicates
     conditions = []
     for condition in experiment.conditions:
+        fitness_named(condition.search.fitness)
         before = condition.search.generations
         search = condition.search.changed("search", generations=settings.get(_GROWING[0], before))
         if search.generations < before or replicates < experiment.replicates:

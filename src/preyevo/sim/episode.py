@@ -29,8 +29,8 @@ class Score(NamedTuple):
         prey, survivors, colliding: the prey at the start, at the end, and then in collision.
         survival_time: the mean time that a prey lived, as a share of the episode.
         prey_steps: living prey, summed over the steps.
+        effort: the mean over those of (speed / highest speed)³; 0 at a fixed speed.
         seconds: the time spent simulating, without compilation.
-        effort: the mean over the prey-steps of (speed / highest speed)³; 0 at a fixed speed.
     """
 
     prey: int
@@ -38,8 +38,8 @@ class Score(NamedTuple):
     colliding: int
     survival_time: float
     prey_steps: int
+    effort: float
     seconds: float
-    effort: float = 0.0
 
 
 class Episode:
@@ -105,7 +105,7 @@ class Episode:
         colliding, prey_steps = counters[loop.COLLIDING], counters[loop.PREY_STEPS]
         exerted = self.scenario.prey.exertion(self.school)
         effort = 0.0 if exerted is None else math.fsum(exerted[0]) / max(prey_steps, 1)
-        return Score(count, self.alive, colliding, lived, prey_steps, self._seconds, effort)
+        return Score(count, self.alive, colliding, lived, prey_steps, effort, self._seconds)
 
     def scores(self) -> list[Score]:
         """When it is done: each prey's own score, by its ID. They leave out the work done."""
@@ -115,7 +115,7 @@ class Episode:
         effort = np.zeros(count) if exerted is None else (exerted[0] / exerted[1])[columns]
         rows = np.vstack([columns < self.alive, self._fates, effort]).T.tolist()
         return [
-            Score(1, int(alive), int(collided), lived / steps, 0, 0.0, spent)
+            Score(1, int(alive), int(collided), lived / steps, 0, spent, 0.0)
             for alive, lived, collided, spent in rows
         ]
 

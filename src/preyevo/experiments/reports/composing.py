@@ -7,6 +7,8 @@ from preyevo.common.stats import estimate
 from preyevo.experiments.reports.findings import Findings
 from preyevo.experiments.reports.page import Cell, Page, counted, number
 from preyevo.experiments.reports.sections import (
+    arms_race,
+    atlas,
     champion,
     evolution,
     record,
@@ -24,6 +26,7 @@ def compose(path: Path, found: Findings, shown: bool) -> Page:
     _headlines(page, found)
     page.add("contents")
     sweep.add(page, found)
+    atlas.add(page, entries, shown)
     if len(entries) > 1:
         strategies.add(page, found)
     elif entries:
@@ -38,6 +41,7 @@ def compose(path: Path, found: Findings, shown: bool) -> Page:
             "from fresh seeds, played for this report.",
         )
     evolution.add(page, found)
+    arms_race.add(page, entries)
     if len(entries) > 1:
         strategies.add_gallery(page, entries, shown)
         if len(found.pools) == 1 and entries[0].lineage:

@@ -110,7 +110,7 @@ class Page:
 
     def save(self, kept: Sequence[Path] = ()) -> None:
         """Write the files and the page. The files in `kept` are sources, and must stay."""
-        played = any(block["kind"] in ("replay", "gallery") for block in self._blocks)
+        played = any(block["kind"] in ("replay", "gallery", "atlas") for block in self._blocks)
         text = pages.render(
             "report.html.j2",
             title=self.title,

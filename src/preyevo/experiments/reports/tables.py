@@ -151,13 +151,14 @@ def _genes(entry: Entry) -> Iterator[tuple[str, float, float, float, str]]:
             yield f"{key}.{place}".rstrip("."), item, *bounds, unit
 
 
-def field(prey: Neural) -> pd.DataFrame:
-    """A row for each area of the sensory field. Bearings are in degrees, positive to the left."""
+def field(prey: Neural, *, threat: bool = False) -> pd.DataFrame:
+    """A row for each area of a sensory field. Bearings are in degrees, positive to the left."""
     half = 180 - prey.blind_angle / 2
-    edges, radii = np.linspace(-half, half, prey.sectors + 1), (0.0, *prey.rings)
+    edges = np.linspace(-half, half, prey.sectors + 1)
+    radii = (0.0, *(prey.threat_rings if threat else prey.rings))
     rows = []
-    for (ring, sector), weight in np.ndenumerate(prey.field_weights()):
-        senses = "heading" if ring + 1 in prey.heading_rings else "count"
+    for (ring, sector), weight in np.ndenumerate(prey.field_weights(threat=threat)):
+        senses = "heading" if ring + 1 in prey.heading_rings and not threat else "count"
         place = (*radii[ring : ring + 2], *edges[sector : sector + 2])
         rows.append((ring + 1, senses, *place, weight + 0.0))
     columns = ["ring", "input", "inner", "outer", "bearing_from", "bearing_to", "weight"]

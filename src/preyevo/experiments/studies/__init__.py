@@ -24,6 +24,11 @@ STUDIES: Registry[Callable[[Any], None]] = Registry(
         "evolved-strategies": "evolved_strategies:study",
         "confusion-control": "confusion_control:study",
         "sensitivity": "sensitivity:study",
+        "evasion": "evasion:study",
+        "selfish-herd": "selfish_herd:study",
+        "arms-race": "arms_race:study",
+        "atlas": "atlas:study",
+        "search-methods": "search_methods:study",
     },
 )
 CLASSICS = (

@@ -31,14 +31,14 @@ def study(lab: Lab) -> None:
     """Does grouping need confusion?
 
     The evolution of `evolved-strategies`, whose 25 champions this study shares, is repeated against
-    the unconfusable predator: 10 runs with the paper's fitness and 10 with the mean survival time
+    the unconfusable predator: 8 runs with the paper's fitness and 8 with the mean survival time
     (quick: 3 short runs each). A set of champions is named by its predator and its fitness.
 
     Each champion then meets both predators on the 30 seeds that never chose it. Prey that ignore
     each other play those of the 25 runs. A champion is cohesive if, against its own predator, it is
     not dispersed and keeps half its prey or more in groups. Intervals are across runs.
     """
-    control = {"predator.confusable": False, "sweep.seed": run_seeds(lab, 3 if lab.quick else 10)}
+    control = {"predator.confusable": False, "sweep.seed": run_seeds(lab, 3 if lab.quick else 8)}
     control |= QUICK if lab.quick else {}
     runs = lab.evolve(*(control | {"search.fitness": fitness} for fitness in CONTROLS.values()))
     pools = {CONFUSED: default_runs(lab)} | dict(zip(CONTROLS, runs, strict=True))

@@ -82,7 +82,7 @@ class Prey(Section):
         """Fill the model's own rows, before the episode starts. Column i is the prey with ID i."""
 
     def exertion(self, school: np.ndarray) -> np.ndarray | None:
-        """For prey that choose their speed: each column's summed effort, and its number of steps."""
+        """For prey that choose their speed: each column's summed effort, and its steps."""
         return None
 
     def usual_genes(self) -> dict[str, tuple[float, float]]:

@@ -6,6 +6,7 @@ from preyevo.experiments.reports.figures.evolution import (
     draw_timeline,
 )
 from preyevo.experiments.reports.figures.genome import draw_field, draw_genes, draw_survival
+from preyevo.experiments.reports.figures.searches import draw_atlas, draw_tournaments
 from preyevo.experiments.reports.figures.strategies import (
     draw_map,
     draw_measures,
@@ -16,6 +17,7 @@ from preyevo.experiments.reports.figures.strategies import (
 from preyevo.experiments.reports.figures.sweeps import draw_conditions, draw_effects
 
 __all__ = [
+    "draw_atlas",
     "draw_conditions",
     "draw_effects",
     "draw_field",
@@ -29,4 +31,5 @@ __all__ = [
     "draw_strategies",
     "draw_survival",
     "draw_timeline",
+    "draw_tournaments",
 ]

@@ -35,7 +35,7 @@ def draw_fitness(
             _fresh(axes, champions, history["generation"].max())
     marks.generations(axes)
     axes.set_ylabel("Fitness" if len(pools) == 1 else "Mean fitness of the population")
-    axes.set_ylim(0, min(1.02, axes.get_ylim()[1]))
+    axes.set_ylim(0, min(1.02 * max(1, history["best_fitness"].max()), axes.get_ylim()[1]))
     handles = [each for each in (*axes.lines, *axes.collections) if each.get_gid() == "keyed"]
     handles += axes.containers  # type: ignore[arg-type]
     names = [str(each.get_label()) for each in handles]

@@ -21,9 +21,9 @@ _EFFECTS = {"count": ("away", "toward"), "heading": ("oppose", "align")}
 _FISH = np.array([(0, 15), (4.5, 7), (1.2, -8), (4.5, -14), (-4.5, -14), (-1.2, -8), (-4.5, 7)])
 
 
-def draw_field(figure: Figure, prey: Neural) -> None:
-    """The weights on the sensory field, and beside them what they make the prey do."""
-    areas = tables.field(prey)
+def draw_field(figure: Figure, prey: Neural, *, threat: bool = False) -> None:
+    """The weights on a sensory field, and beside them what they make the prey do."""
+    areas = tables.field(prey, threat=threat)
     weights = areas["weight"].to_numpy()
     # On the right, a count that turns the prey to the right turns it toward its neighbours.
     mirrored = (areas["input"] == "count") & (areas["bearing_from"] + areas["bearing_to"] < 0)
@@ -43,7 +43,7 @@ def draw_field(figure: Figure, prey: Neural) -> None:
         figure.subplots(1, 2), panels, strict=True
     ):
         cells = _areas(axes, areas, values, texts, ramp, most)
-        _rings(axes, prey)
+        _rings(axes, prey.threat_rings if threat else prey.rings, prey.blind_angle)
         axes.set(title=title, xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect="equal")
         axes.set_axis_off()
         bar = figure.colorbar(cells, ax=axes, location="bottom", shrink=0.7, aspect=30, pad=0.02)
@@ -74,13 +74,13 @@ def _areas(
     return cells
 
 
-def _rings(axes: Axes, prey: Neural) -> None:
+def _rings(axes: Axes, rings: tuple[float, ...], blind_angle: float) -> None:
     """Each ring's outer radius, behind the prey."""
-    count = len(prey.rings)
+    count = len(rings)
     backing = {"fc": "white", "ec": "none", "pad": 0.8, "alpha": 0.85}
-    for ring, radius in enumerate(prey.rings, 1):
+    for ring, radius in enumerate(rings, 1):
         outer = _HUB + (1 - _HUB) * ring / count
-        arc = np.radians(np.linspace(-0.5, 0.5, 20) * prey.blind_angle - 90)
+        arc = np.radians(np.linspace(-0.5, 0.5, 20) * blind_angle - 90)
         axes.plot(outer * np.cos(arc), outer * np.sin(arc), color=RULE, lw=0.8)
         if count <= 8 or (count - ring) % 2 == 0:
             look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "bbox": backing}

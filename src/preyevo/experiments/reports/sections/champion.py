@@ -129,7 +129,16 @@ def _genes(page: Page, entry: Entry) -> None:
     page.add("section", "Weights" if list(entry.genes) == ["weights"] else "Genes")
     drawn = genes
     if isinstance(prey, Neural):
-        drawn, field = genes[~genes["gene"].str.startswith("weights.")], tables.field(prey)
+        fields = genes["gene"].str.startswith(("weights.", "threat_weights."))
+        drawn, field = genes[~fields], tables.field(prey)
+        if prey.genomes:
+            page.add(
+                "text",
+                f"This is a mixed group of {counted(len(prey.genomes), 'genome')}, all of which "
+                "are in its file. What follows is their mean, which no prey need have.",
+            )
+        if prey.hidden:
+            page.add("text", "The hidden layers add to the turn that these direct weights give.")
         rings = field.groupby("input")["ring"].unique().map(lambda each: ", ".join(map(str, each)))
         senses = {"count": "the number of neighbours", "heading": "their mean relative heading"}
         inputs = "; ".join(
@@ -146,6 +155,11 @@ def _genes(page: Page, entry: Entry) -> None:
         with page.figure("field", caption, (8.6, 4.8)) as figure:
             figures.draw_field(figure, prey)
         page.data("field", field, "Every area's radii (m), bearings (°) and weight:")
+        if prey.threat_rings:
+            caption = "The weights on the field that counts predators, laid out in the same way."
+            with page.figure("threat-field", caption, (8.6, 4.8)) as figure:
+                figures.draw_field(figure, prey, threat=True)
+            page.data("threat-field", tables.field(prey, threat=True), "Its areas:")
     bounds = "the bounds of the search" if entry.lineage else "the model's usual bounds"
     if 0 < len(drawn) <= MOST_DRAWN:
         size = 6.4, 0.5 + 0.42 * len(drawn)

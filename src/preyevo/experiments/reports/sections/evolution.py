@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from preyevo.evo.search import Search
 from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.reports.figures.evolution import MOST_CURVES
 from preyevo.experiments.reports.findings import Findings
@@ -33,8 +34,9 @@ def add(page: Page, found: Findings) -> None:
         shown += f" The diamond is free of that bias; its bar is a 95% interval across {across}."
     if history.groupby(["pool", "name"]).size().groupby("pool").nunique().max() > 1:
         shown += " Later generations are means over only those runs that have reached them."
-    kinds = dict.fromkeys(course.lineage.condition.search.fitness for course in started)
-    meaning = ", or ".join(_FITNESSES.get(kind, kind) for kind in kinds)
+    meaning = ", or ".join(
+        dict.fromkeys(_meaning(each.lineage.condition.search) for each in started)
+    )
     caption = (
         f"Fitness by generation. It is {meaning}. These scores come from the seeds that chose "
         f"the genomes, which flatters the best of each generation. {shown.strip()}"
@@ -47,6 +49,15 @@ def add(page: Page, found: Findings) -> None:
     timeline = tables.timeline(entries)
     if len(timeline):
         _timeline(page, timeline, len(found.pools) > 1)
+
+
+def _meaning(search: Search) -> str:
+    text = _FITNESSES.get(search.fitness, f"the function {search.fitness}")
+    if search.energy_cost:
+        text += ", less the cost of speed"
+    if search.level == "individual":
+        text += ", taken for each prey by itself"
+    return f"{text}, against predators that evolve too" if search.coevolve else text
 
 
 def _progress(page: Page, found: Findings) -> None:

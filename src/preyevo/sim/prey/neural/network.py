@@ -156,7 +156,7 @@ def _see_predators(
 
 @lean
 def _blur(signals: np.ndarray, n: int, p: Record, key: int) -> None:
-    """Add noise. It is a hash of the step's key, the area and the column, so lanes share no state."""
+    """Add noise: a hash of the step's key, the area and the column, so lanes share no state."""
     for area in range(p.unwanted):
         for first in range(0, n, WIDTH):
             bits = _scramble((lane_numbers() + (first + (area << 14))) * 0x9E3779B1 + key)

@@ -1,0 +1,103 @@
+"""What the studies that go beyond the paper share: sets of runs, compared by their champions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from preyevo.common.stats import difference, estimate
+from preyevo.experiments.reports import figures, tables
+from preyevo.experiments.reports.entries import Entry
+from preyevo.experiments.reports.figures import marks
+from preyevo.experiments.studies.common import share
+from preyevo.experiments.studies.evolving import cohesive, entries_of, run_seeds
+from preyevo.experiments.studies.lab import Lab
+from preyevo.experiments.style import COLOURS, INK, MARKERS
+
+Settings = Mapping[str, Any]
+LEAN_END = {
+    "search.finalists": 8,
+    "search.final_episodes": 4,
+    "search.report_episodes": 20,
+    "search.label_episodes": 3,
+    "search.label_every": 0,
+}
+BRIEF = {
+    "world.duration": 100.0,
+    "search.generations": 3,
+    "search.finalists": 2,
+    "search.final_episodes": 2,
+    "search.report_episodes": 3,
+    "search.label_episodes": 1,
+}
+
+
+def evolve_sets(lab: Lab, sets: Mapping[str, Settings], runs: int) -> list[Entry]:
+    """The champions of each named set of settings. The quick form has 2 brief runs of each."""
+    seeds = {"sweep.seed": run_seeds(lab, 2 if lab.quick else runs)}
+    brief = BRIEF if lab.quick else {}
+    folders = lab.evolve(*({**LEAN_END, **each, **seeds, **brief} for each in sets.values()))
+    return [e for name, run in zip(sets, folders, strict=True) for e in entries_of(run, name)]
+
+
+def claim_higher(
+    lab: Lab, claim: str, table: pd.DataFrame, column: str, pools: tuple[str, str], published: str
+) -> None:
+    """That the first of two sets has more of something than the second."""
+    first, second = (table.loc[table["pool"] == pool, column] for pool in pools)
+    gap = difference(first, second)
+    lab.claim(
+        claim,
+        published=published,
+        measured=f"{column.replace('_', ' ')}: {pools[0]} {estimate(first)}; {pools[1]} "
+        f"{estimate(second)}; difference {gap}",
+        holds=gap.low > 0,
+        criterion="the interval of the difference lies above 0",
+    )
+
+
+def grouping(table: pd.DataFrame, pool: str) -> tuple[int, int, str]:
+    """A set's cohesive champions, all its champions, and both in words."""
+    own = cohesive(table[table["pool"] == pool])
+    hits, runs = int(own.sum()), len(own)
+    return hits, runs, f"{hits} of {runs} cohesive; share {share(hits, runs):.2f}"
+
+
+def claim_grouping(lab: Lab, claim: str, table: pd.DataFrame, pool: str, published: str) -> None:
+    hits, runs, measured = grouping(table, pool)
+    lab.claim(
+        claim,
+        published=published,
+        measured=measured,
+        holds=2 * hits > runs,
+        criterion="most champions are not dispersed, and keep half their prey or more in groups",
+    )
+
+
+def show_sets(lab: Lab, table: pd.DataFrame, outcomes: Mapping[str, str]) -> None:
+    """Write the champions, their strategies, and some outcomes with the titles of their axes."""
+    pools = list(table["pool"].unique())
+    lab.table("sets", tables.means(table, ["pool"], outcomes), "Each set's means across its runs.")
+    genes = [column for column in table if column.startswith("gene.")]
+    columns = ["pool", "name", "label", "agreement", "grouped_share", *outcomes, *genes]
+    lab.table("champions", table[list(dict.fromkeys(columns))], "Each champion.")
+    height = 1.2 + 0.45 * len(pools)
+    with lab.figure("mix", "The strategies that evolved.", size=(7, height)) as figure:
+        figures.draw_mix(figure, tables.strategies(table))
+    caption = "Each champion, marked by its label. Black bars are 95% intervals across the runs."
+    with lab.figure("sets", caption, size=(9, height + 0.4)) as figure:
+        row = figure.subplots(1, len(outcomes), sharey=True)
+        heights = table["pool"].map(pools.index) - 0.1 + marks.scatter_offsets(len(table), 0.3)
+        for axes, (name, title) in zip(row, outcomes.items(), strict=True):
+            for label, own in table.groupby("label"):
+                look = {"marker": MARKERS[str(label)], "color": COLOURS[str(label)]}
+                axes.plot(own[name], heights[own.index], ls="", mew=0, alpha=0.8, **look)
+            means = tables.means(table, ["pool"], [name])
+            ends = marks.whiskers(means, name)
+            axes.errorbar(means[name], means.index + 0.27, None, ends, "|", color=INK, lw=1.2)
+            axes.set_xlabel(title)
+            axes.grid(False, axis="y")
+        row[0].set_yticks(range(len(pools)), pools)
+        row[0].set_ylim(len(pools) - 0.5, -0.5)
+        keys = [marks.key(e, MARKERS[e], COLOURS[e]) for e in marks.present(table["label"])]
+        figure.legend(handles=keys, loc="outside lower center", ncols=7, fontsize=9)

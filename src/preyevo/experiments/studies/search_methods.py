@@ -1,0 +1,106 @@
+"""How quickly each search algorithm finds good prey."""
+
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from preyevo.common.stats import difference, estimate
+from preyevo.evo import scoring
+from preyevo.evo.breeding import Breeder
+from preyevo.evo.crowning import pick
+from preyevo.evo.experiment import Lineage
+from preyevo.evo.folder import RunFolder
+from preyevo.evo.scheduler import Flow, Work, drive
+from preyevo.experiments.reports import tables
+from preyevo.experiments.reports.figures import marks
+from preyevo.experiments.studies.comparing import claim_higher
+from preyevo.experiments.studies.evolving import QUICK, default_runs, run_seeds
+from preyevo.experiments.studies.lab import Lab
+from preyevo.experiments.style import CYCLE
+
+DEFAULT = "default GA"
+METHODS = {
+    "tournament GA": {"search.selection": "tournament"},
+    "CMA-ES": {"search.algorithm": "cma"},
+    "random search": {"search.algorithm": "random"},
+}
+MARGIN = 0.05  # of fitness
+
+
+def study(lab: Lab) -> None:
+    """Can a method reach the genetic algorithm's final fitness in a fifth of its episodes?
+
+    The default GA plays 3 episodes a genome, and 9,000 in all; its 25 runs are those of
+    `evolved-strategies`. The other methods play one episode a genome, 30 genomes a generation, and
+    1,800 in all, in 8 runs each (quick: 3 brief runs, which only show that the study runs). After
+    450, 900 and 1,800 episodes, 8 runs of every method pick a champion as usual, with 100 more
+    episodes. Its fitness is its mean on 30 fresh seeds. Intervals are across runs.
+    """
+    default, runs = default_runs(lab), 3 if lab.quick else 8
+    budgets = (24, 48) if lab.quick else (450, 900, 1800)
+    shared: dict[str, Any] = dict(QUICK) if lab.quick else {"search.population": 30}
+    shared |= {"sweep.seed": run_seeds(lab, runs), "search.episodes": 1, "search.label_every": 0}
+    shared["search.generations"] = budgets[-1] // shared["search.population"]
+    others = lab.evolve(*(shared | {"search.label_episodes": 1} | m for m in METHODS.values()))
+    rows: list[dict[str, Any]] = []
+    flows = []
+    for method, run in {DEFAULT: default, **dict(zip(METHODS, others, strict=True))}.items():
+        for k, (lineage, champion) in enumerate(run.champions()):
+            search, place = (
+                lineage.condition.search,
+                {"pool": method, "seed": lineage.condition.seed},
+            )
+            each = search.population * search.episodes
+            rows.append(
+                place | {"episodes": each * search.generations, "fitness": champion.fitness}
+            )
+            for budget in budgets if k < runs else ():
+                if budget < each * search.generations:
+                    rows.append(place | {"episodes": budget})
+                    flows.append(_stop_early(run, lineage, budget // each, rows[-1]))
+    drive(lab.executor, flows)
+    table = pd.DataFrame(rows).sort_values("episodes", kind="stable")
+    _claim(lab, table, budgets[-1])
+    means = tables.means(table, ["pool", "episodes"], ["fitness"])
+    lab.table("methods", means, "Each method's fitness after so many episodes.")
+    lab.table("champions", table, "Each run's.")
+    with lab.figure("methods", "Champions' fitness on fresh seeds, with 95% intervals.") as figure:
+        _draw(figure, means)
+
+
+def _stop_early(run: RunFolder, lineage: Lineage, generations: int, row: dict[str, Any]) -> Flow:
+    """Note the fitness of the champion that a shorter run would have had."""
+    scenario, _ = yield from pick(Breeder(lineage, islice(run.journal(lineage), generations)))
+    seeds = lineage.seeds(lineage.condition.search.report_episodes, "reporting")
+    shared = scoring.Judge.of(lineage.condition), scenario
+    judged = yield Work(scoring.trial, [(seed,) for seed in seeds], shared)
+    row["fitness"] = estimate([fitness for fitness, _ in judged]).mean
+
+
+def _claim(lab: Lab, table: pd.DataFrame, budget: int) -> None:
+    final, equal = table[table["episodes"] > budget], table[table["episodes"] == budget]
+    for method in list(METHODS)[:2]:
+        own = equal.loc[equal["pool"] == method, "fitness"]
+        gap = difference(own, final["fitness"])
+        lab.claim(
+            f"With a fifth of the episodes, {method} reaches the default GA's final fitness",
+            published="not run",
+            measured=f"{estimate(own)} against {estimate(final['fitness'])}; difference {gap}",
+            holds=gap.low > -MARGIN,
+            criterion=f"the interval of the difference lies above −{MARGIN}",
+        )
+    for pair in (("CMA-ES", DEFAULT), ("CMA-ES", "tournament GA"), (DEFAULT, "random search")):
+        claim = f"At equal episodes, {pair[0]} beats {pair[1]}"
+        claim_higher(lab, claim, equal, "fitness", pair, "not run")
+
+
+def _draw(figure: Figure, means: pd.DataFrame) -> None:
+    axes = figure.subplots()
+    for k, (method, rows) in enumerate(means.groupby("pool", sort=False)):
+        x, ends = rows["episodes"] * 1.02 ** (k - 1.5), marks.whiskers(rows, "fitness")
+        axes.errorbar(x, rows["fitness"], ends, fmt="o-", ms=4, color=CYCLE[k], label=method)
+    marks.logarithmic(axes, "x", means["episodes"], 1)
+    axes.set(xlabel="Episodes of search", ylabel="Fitness")
+    axes.legend(loc="lower right")

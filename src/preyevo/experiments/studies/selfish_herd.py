@@ -1,0 +1,48 @@
+"""Individual selection, beside the clones of Kunz, Züblin & Hemelrijk 2006."""
+
+from preyevo.evo.champion import PREDATORS
+from preyevo.experiments.reports import tables
+from preyevo.experiments.studies.comparing import (
+    claim_grouping,
+    claim_higher,
+    evolve_sets,
+    show_sets,
+)
+from preyevo.experiments.studies.lab import Lab
+
+_SHARED: dict[str, object] = {"search.fitness": "survival-time", "search.selection": "tournament"}
+_LEVELS: dict[str, dict[str, object]] = {
+    "selfish": {"search.level": "individual", "search.episodes": 4, "search.generations": 375},
+    "clones": {"search.episodes": 1, "search.generations": 50},
+}
+SETS = {
+    f"{level}, {predator}": _SHARED | search | {"predator.confusable": confusable}
+    for predator, confusable in PREDATORS.items()
+    for level, search in _LEVELS.items()
+}
+
+
+def study(lab: Lab) -> None:
+    """Do selfish prey group, with and without confusion? Do the strays vanish?
+
+    *Selfish* prey each carry a genome, and their fitness is the time that they themselves live:
+    375 generations of one group, with 4 episodes each. *Clones* share a genome and its mean
+    survival time: 50 generations of 30 genomes, with one episode each. So both get 1,500 episodes,
+    with tournament selection. Neither pays for collisions: the paper's fitness is 0 for all once
+    the unconfusable predator has eaten them. Each set has 7 runs (quick: 2 brief ones, which only
+    show that the study runs). Strays are the share of the living that are in no sizeable group.
+    """
+    champions = tables.champions(evolve_sets(lab, SETS, 7))
+    champions["strays"] = 1 - champions["grouped_share"]
+    for predator, words in zip(PREDATORS, ("with", "without"), strict=True):
+        claim = f"Selfish prey group {words} confusion"
+        claim_grouping(lab, claim, champions, f"selfish, {predator}", "not run")
+    pools = "clones, confusable", "selfish, confusable"
+    claim_higher(
+        lab, "Clones have more strays than selfish prey", champions, "strays", pools, "not run"
+    )
+    claim_higher(
+        lab, "More clones than selfish prey survive", champions, "survivors", pools, "not run"
+    )
+    outcomes = {"fitness": "Share of the episode lived", "survivors": "Survivors of 100"}
+    show_sets(lab, champions, outcomes | {"strays": "Strays", "nnd": "NND (m)"})
