@@ -7,12 +7,10 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from contextlib import chdir
 from pathlib import Path
 
 import pytest
 
-from preyevo.experiments.cli import main
 from preyevo.experiments.settings import load_experiment
 from tests.tiny import FLAGS
 
@@ -58,30 +56,32 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
-def run(command, folder, capsys):
-    with chdir(folder):
-        assert main(shlex.split(command)[1:]) == 0
-    return capsys.readouterr().out
+def run(command, folder):
+    return subprocess.check_output(
+        [sys.executable, "-m", *shlex.split(command)], cwd=folder, text=True
+    )
 
 
-def test_the_tutorial_runs(tmp_path, capsys):
+def test_the_tutorial_runs(tmp_path):
     (tmp_path / "sight.toml").write_text(*blocks("tutorial.md", "toml"))
     commands = "".join(blocks("tutorial.md", "sh")).splitlines()
-    printed = [run(command, tmp_path, capsys) for command in commands]
+    printed = [run(command, tmp_path) for command in commands]
     assert "milling" in printed[1]
     assert (tmp_path / "mill.html").exists()
     assert "Does sight help?" in (tmp_path / "runs/sight/report.html").read_text()
     assert len((tmp_path / "runs/sight/results.csv").read_text().splitlines()) == 1 + 2 * 3
 
 
-def test_the_manuals_own_fitness_runs(tmp_path, capsys):
+def test_the_manuals_own_fitness_runs(tmp_path):
     (tmp_path / "aligned.py").write_text(*blocks("extensions.md", "python"))
     command = "preyevo --plugin aligned.py evolve --set search.fitness=aligned --out run"
-    run(shlex.join([*command.split(), *FLAGS]), tmp_path, capsys)
+    run(shlex.join([*command.split(), *FLAGS]), tmp_path)
     assert "the function aligned" in (tmp_path / "run/report.html").read_text()
 
 
-@pytest.mark.parametrize(("page", "sizes"), [("evolving.md", [1, 6, 1]), ("extensions.md", [1] * 4)])
+@pytest.mark.parametrize(
+    ("page", "sizes"), [("evolving.md", [1, 6, 1]), ("extensions.md", [1] * 4)]
+)
 def test_the_manuals_experiments_are_valid(page, sizes):
     found = [load_experiment(tomllib.loads(text)) for text in blocks(page, "toml")]
     assert [len(each.conditions) for each in found] == sizes

@@ -50,7 +50,9 @@ def _version(asked: bool) -> None:
 def _start(
     plugin: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE.py", help="Run this file first, to register your own model."),
+        typer.Option(
+            metavar="FILE.py", help="Run this file first, to register your own model or fitness."
+        ),
     ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")

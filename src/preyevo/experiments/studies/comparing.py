@@ -95,6 +95,7 @@ def show_sets(lab: Lab, table: pd.DataFrame, outcomes: Mapping[str, str]) -> Non
             means = tables.means(table, ["pool"], [name])
             ends = marks.whiskers(means, name)
             axes.errorbar(means[name], means.index + 0.27, None, ends, "|", color=INK, lw=1.2)
+            marks.keep_within(axes, "x", 0, None)
             axes.set_xlabel(title)
             axes.grid(False, axis="y")
         row[0].set_yticks(range(len(pools)), pools)

@@ -1,7 +1,7 @@
 """Individual selection, beside the clones of Kunz, Züblin & Hemelrijk 2006."""
 
 from preyevo.evo.champion import PREDATORS
-from preyevo.experiments.reports import tables
+from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.studies.comparing import (
     claim_grouping,
     claim_higher,
@@ -10,7 +10,11 @@ from preyevo.experiments.studies.comparing import (
 )
 from preyevo.experiments.studies.lab import Lab
 
-_SHARED: dict[str, object] = {"search.fitness": "survival-time", "search.selection": "tournament"}
+_SHARED: dict[str, object] = {
+    "search.fitness": "survival-time",
+    "search.selection": "tournament",
+    "search.label_every": 25,
+}
 _LEVELS: dict[str, dict[str, object]] = {
     "selfish": {"search.level": "individual", "search.episodes": 4, "search.generations": 375},
     "clones": {"search.episodes": 1, "search.generations": 50},
@@ -32,7 +36,8 @@ def study(lab: Lab) -> None:
     the unconfusable predator has eaten them. Each set has 7 runs (quick: 2 brief ones, which only
     show that the study runs). Strays are the share of the living that are in no sizeable group.
     """
-    champions = tables.champions(evolve_sets(lab, SETS, 7))
+    entries = evolve_sets(lab, SETS, 7)
+    champions = tables.champions(entries)
     champions["strays"] = 1 - champions["grouped_share"]
     for predator, words in zip(PREDATORS, ("with", "without"), strict=True):
         claim = f"Selfish prey group {words} confusion"
@@ -46,3 +51,8 @@ def study(lab: Lab) -> None:
     )
     outcomes = {"fitness": "Share of the episode lived", "survivors": "Survivors of 100"}
     show_sets(lab, champions, outcomes | {"strays": "Strays", "nnd": "NND (m)"})
+    caption = "The labels over the generations. The first shows what needs no selection."
+    with lab.figure("timeline", caption, size=(8, 1.2 + 0.2 * len(entries))) as figure:
+        timeline = tables.timeline(entries)
+        timeline["name"] = timeline["pool"] + ", " + timeline["name"]
+        figures.draw_timeline(figure, timeline)

@@ -53,7 +53,7 @@ FACTORS: dict[str, dict[str, Settings]] = {
     },
 }
 _SHORT = {
-    "search.generations": 40,
+    "search.generations": 25,
     "search.episodes": 1,
     "search.finalists": 8,
     "search.final_episodes": 4,
@@ -74,7 +74,7 @@ def study(lab: Lab) -> None:
 
     Five factors are crossed in full: the rings' radii, the range of the weights, the number of
     sectors, the predator's turning limit and the GA's rates. Each of the 72 combinations is evolved
-    once, on its own seed, so each of the 12 levels has 24 or 36 runs. The runs are short: 40
+    once, on its own seed, so each of the 12 levels has 24 or 36 runs. The runs are short: 25
     generations of 30 genomes with one episode each, and a champion is reported from 10 fresh
     episodes (quick: 2 generations of brief episodes, which only show that the study runs).
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
@@ -67,17 +68,21 @@ def draw_tournaments(figure: Figure, bouts: pd.DataFrame) -> None:
     pools = [rows for _, rows in bouts.groupby("pool", sort=False)]
     titles, _ = marks.shorter((rows["pool"].iloc[0] for rows in pools), 34)
     panels: Sequence[Axes] = figure.subplots(1, len(pools), squeeze=False)[0]
-    for panel, rows, title in zip(panels, pools, titles, strict=True):
-        image = _tournament(panel, rows)
+    keys = ["survival_time", "prey_generation", "predator_generation"]
+    grids = [rows.pivot_table(*keys) for rows in pools]
+    scale = Normalize(
+        min(each.min(axis=None) for each in grids), max(each.max(axis=None) for each in grids)
+    )
+    for panel, grid, title in zip(panels, grids, titles, strict=True):
+        image = _tournament(panel, grid, scale)
         panel.set_title(title if len(pools) > 1 else "", fontsize=10)
     figure.colorbar(image, ax=panels, label="Share of the episode lived", shrink=0.85)
 
 
-def _tournament(axes: Axes, rows: pd.DataFrame) -> AxesImage:
-    grid = rows.pivot_table("survival_time", "prey_generation", "predator_generation")
-    image = axes.imshow(grid, RAMP, vmin=0, vmax=1, origin="lower")
+def _tournament(axes: Axes, grid: pd.DataFrame, scale: Normalize) -> AxesImage:
+    image = axes.imshow(grid, RAMP, scale, origin="lower")
     for (y, x), value in np.ndenumerate(grid.to_numpy()):
-        ink = "white" if value > 0.6 else INK
+        ink = "white" if scale(value) > 0.6 else INK
         axes.text(x, y, f"{value:.2f}", ha="center", va="center", color=ink, fontsize=7)
     axes.set_xticks(range(grid.shape[1]), grid.columns)
     axes.set_yticks(range(grid.shape[0]), grid.index)
