@@ -79,7 +79,10 @@ class Predator(Section):
                 'Set predator.confusion_kind = "strike"'
             )
         if self.weights and self.attack != "neural":
-            raise ValueError('predator.weights has no effect without predator.attack = "neural"')
+            raise ValueError(
+                'predator.weights has no effect without predator.attack = "neural". Set that, or '
+                "empty it with []"
+            )
         if len(self.weights) not in (0, math.prod(self.shape)):
             raise ValueError(
                 f"predator.weights has {len(self.weights)} numbers, but {self.shape[0]} rings of "

@@ -21,6 +21,17 @@ from preyevo.experiments.studies.evolving import (
 )
 from preyevo.experiments.studies.lab import Lab
 
+_MIX = (
+    "With seed 1, schools and mills are as common as published, but oscillating and compact groups "
+    "never win. Such genomes exist and survive well, but in those that we know, about 80 to 90 of "
+    "the 100 prey end in collision, which the fitness punishes. The study `sensitivity` varies the "
+    "settings that the paper leaves open."
+)
+_SURVIVORS = (
+    "With seed 1, ours survive better, and swarms most of all. The cause is not known. The paper "
+    "gives neither the predator's turning limit nor the rings, and `sensitivity` varies both."
+)
+
 
 def study(lab: Lab) -> None:
     """Kunz, Züblin & Hemelrijk 2006: the strategies that evolve against a confusable predator.
@@ -64,7 +75,7 @@ def _claim_strategies(lab: Lab, champions: pd.DataFrame) -> None:
         holds=schools > table["runs"].drop("schooling").max(),
         criterion="more runs than any other label",
     )
-    claim_mix(lab, "The strategies evolve in the published mix", champions)
+    claim_mix(lab, "The strategies evolve in the published mix", champions, _MIX)
     published = sum(n * survivors for n, survivors in PUBLISHED.values()) / 25
     survivors = estimate(champions["survivors"])
     lab.claim(
@@ -73,6 +84,7 @@ def _claim_strategies(lab: Lab, champions: pd.DataFrame) -> None:
         measured=f"{survivors:.1f}",
         holds=near(survivors.mean, published, 0.1),
         criterion="within 10%",
+        note=_SURVIVORS,
     )
 
 

@@ -119,7 +119,9 @@ class Neural(Prey):
         for key, switch in _SWITCHES.items():
             given = len(getattr(self, key))
             if given and not sizes[key]:
-                raise ValueError(f"prey.{key} has no effect without prey.{switch}. Set that too")
+                raise ValueError(
+                    f"prey.{key} has no effect without prey.{switch}. Set that, or empty it with []"
+                )
             if given and self.genomes:
                 raise ValueError(f"prey.{key} and prey.genomes both give weights. Empty one")
             if given not in (0, sizes[key]):
