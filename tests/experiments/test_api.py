@@ -9,6 +9,7 @@ from preyevo import InputError
 from preyevo.evo.folder import RunFolder, locked
 from preyevo.experiments import watching
 from preyevo.experiments.settings import load_experiment
+from preyevo.experiments.sources import CHAMPIONS
 from tests.specimens import SPECIMENS
 from tests.tiny import TINY, contents, finished, started
 
@@ -181,3 +182,17 @@ def test_bench_gives_rates():
 def test_every_public_name_exists():
     for name in preyevo.__all__:
         assert getattr(preyevo, name).__doc__
+
+
+@pytest.mark.parametrize("name", CHAMPIONS)
+def test_a_shipped_champion_has_its_strategy_and_replays_its_run(name):
+    result = json.loads(CHAMPIONS[name].read_text())["result"]
+    assert preyevo.classify(name, episodes=1).label == result["label"] == name
+    reported = result["trials"]["champion"]["confusable"]
+    assert preyevo.evaluate(name, episodes=3).survivors == reported[:3]
+
+
+def test_every_strategy_that_evolved_is_shipped():
+    summary = Path(__file__).parents[2] / "results" / "evolved-strategies" / "summary.json"
+    labels = {each["label"] for each in json.loads(summary.read_text())["replicates"]}
+    assert "milling" in labels <= set(CHAMPIONS)
