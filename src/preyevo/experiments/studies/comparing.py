@@ -37,7 +37,8 @@ def evolve_sets(lab: Lab, sets: Mapping[str, Settings], runs: int) -> list[Entry
     seeds = {"sweep.seed": run_seeds(lab, 2 if lab.quick else runs)}
     brief = BRIEF if lab.quick else {}
     folders = lab.evolve(*({**LEAN_END, **each, **seeds, **brief} for each in sets.values()))
-    return [e for name, run in zip(sets, folders, strict=True) for e in entries_of(run, name)]
+    named = zip(sets, folders, strict=True)
+    return [entry for name, run in named for entry in entries_of(run.champions(), name)]
 
 
 def claim_higher(

@@ -13,7 +13,7 @@ from preyevo.experiments.studies.common import share
 from preyevo.experiments.studies.evolving import (
     QUICK,
     cohesive,
-    default_runs,
+    default_champions,
     entries_of,
     run_seeds,
 )
@@ -41,8 +41,9 @@ def study(lab: Lab) -> None:
     control = {"predator.confusable": False, "sweep.seed": run_seeds(lab, 3 if lab.quick else 8)}
     control |= QUICK if lab.quick else {}
     runs = lab.evolve(*(control | {"search.fitness": fitness} for fitness in CONTROLS.values()))
-    pools = {CONFUSED: default_runs(lab)} | dict(zip(CONTROLS, runs, strict=True))
-    entries = [entry for pool, run in pools.items() for entry in entries_of(run, pool)]
+    entries = entries_of(default_champions(lab), CONFUSED)
+    for pool, run in zip(CONTROLS, runs, strict=True):
+        entries += entries_of(run.champions(), pool)
     champions, trials = tables.champions(entries), _cross(lab, entries)
     _claim_grouping(lab, champions)
     _claim_survival(lab, trials)

@@ -16,8 +16,9 @@ from preyevo.experiments.studies.evolving import (
     beside_the_paper,
     claim_mix,
     cohesive,
-    default_runs,
+    default_settings,
     entries_of,
+    kept_path,
 )
 from preyevo.experiments.studies.lab import Lab
 
@@ -42,8 +43,8 @@ def study(lab: Lab) -> None:
     gives our labels; a human observer gave the paper's. Intervals are across runs. The study's
     seed 1 gives the runs `preyevo evolve --seed 1` to `--seed 25`, and its seed 2 the next 25.
     """
-    run = default_runs(lab)
-    entries = entries_of(run, lab.study)
+    (run,) = lab.evolve(default_settings(lab))
+    entries = entries_of(run.champions(), lab.study)
     champions = tables.champions(entries)
     _claim_strategies(lab, champions)
     _claim_measures(lab, champions)
@@ -126,6 +127,5 @@ def _keep(lab: Lab, run: RunFolder) -> None:
     summary = (run.path / "summary.json").read_text("utf-8")
     lab.text("summary.json", summary, "Every champion, with its weights, seeds and measures.")
     for each in run.lineages():
-        copy = lab.folder / "champions" / f"seed-{each.condition.seed:02}.json"
-        write_text(copy, run.champion_path(each).read_text("utf-8"))
+        write_text(kept_path(lab, each), run.champion_path(each).read_text("utf-8"))
     lab.captions["champions"] = "Their genomes, for `evaluate`, `classify` and `replay`."

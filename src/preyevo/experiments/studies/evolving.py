@@ -1,17 +1,27 @@
 """What the studies that evolve neural prey share."""
 
 import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 from scipy import stats
 
+from preyevo.common.errors import InputError
 from preyevo.common.stats import estimate
-from preyevo.evo.folder import RunFolder
+from preyevo.evo.champion import Champion
+from preyevo.evo.experiment import Lineage
+from preyevo.evo.genome import read_genome
 from preyevo.evo.seeds import MAX_SEED
 from preyevo.experiments.reports import tables
 from preyevo.experiments.reports.entries import Entry
 from preyevo.experiments.studies.lab import Lab
+from preyevo.sim import Scenario
+
+MAIN = "evolved-strategies"
 
 # Table 5.2 of Kunz 2011: runs, and mean survivors.
 PUBLISHED = {
@@ -40,21 +50,48 @@ def run_seeds(lab: Lab, count: int) -> list[int]:
     return list(range(first, first + count))
 
 
-def default_runs(lab: Lab) -> RunFolder:
-    """The runs of `evolved-strategies`, whichever study asks for them."""
-    settings = {"sweep.seed": run_seeds(lab, 6), **QUICK}
-    full = {"sweep.seed": run_seeds(lab, 25)}
-    return lab.beside("evolved-strategies").evolve(settings if lab.quick else full)[0]
+def default_settings(lab: Lab) -> dict[str, Any]:
+    """Those of the runs of `evolved-strategies`."""
+    return {"sweep.seed": run_seeds(lab, 6 if lab.quick else 25)} | (QUICK if lab.quick else {})
 
 
-def entries_of(run: RunFolder, pool: str) -> list[Entry]:
-    """A run's champions, named by their seeds."""
-    several = run.experiment.replicates > 1
+def kept_path(main: Lab, lineage: Lineage) -> Path:
+    return main.folder / "champions" / f"seed-{lineage.condition.seed:02}.json"
+
+
+def default_champions(lab: Lab) -> list[tuple[Lineage, Champion]]:
+    """The champions of `evolved-strategies`: those in its results if they fit, or else new ones."""
+    main, settings = lab.beside(MAIN), default_settings(lab)
+    lineages = list(main.experiment(settings).lineages())
+    kept = [(each, found) for each in lineages if (found := _kept(kept_path(main, each), each))]
+    return kept if len(kept) == len(lineages) else list(main.evolve(settings)[0].champions())
+
+
+def _kept(path: Path, lineage: Lineage) -> Champion | None:
+    try:
+        settings, result = read_genome(path)
+        champion = Champion.model_validate(result)
+        scenario = Scenario.parse({k: v for k, v in settings.items() if k != "classifier"})
+    except (InputError, ValidationError):
+        return None
+    search = lineage.condition.search
+    fits = (
+        scenario == champion.scenario(lineage.condition.genes.base)
+        and champion.generations == search.generations
+        and champion.seeds == lineage.seeds(search.report_episodes, "reporting")
+    )
+    return champion if fits else None
+
+
+def entries_of(champions: Iterable[tuple[Lineage, Champion]], pool: str) -> list[Entry]:
+    """Champions named by their seeds or, where several share one, by their titles."""
+    pairs = list(champions)
+    shared = len({lineage.condition.seed for lineage, _ in pairs}) < len(pairs)
     return [
         Entry.of_champion(
-            lineage.title if several else f"seed {lineage.condition.seed}", pool, lineage, champion
+            lineage.title if shared else f"seed {lineage.condition.seed}", pool, lineage, champion
         )
-        for lineage, champion in run.champions()
+        for lineage, champion in pairs
     ]
 
 

@@ -12,6 +12,7 @@ from preyevo.common.files import cannot_write, csv_text, replacing, write_text
 from preyevo.common.versions import code_key
 from preyevo.evo.evolution import complete
 from preyevo.evo.executors import Executor
+from preyevo.evo.experiment import Experiment
 from preyevo.evo.folder import RunFolder, is_run, locked
 from preyevo.evo.scheduler import Work, gather
 from preyevo.evo.seeds import seed_for
@@ -81,12 +82,16 @@ class Lab:
             gather(self.executor, Work(function, [jobs[i] for i in wanted], arrived=arrived))
         return [known[key] for key in keys]
 
+    def experiment(self, settings: Mapping[str, Any]) -> Experiment:
+        """The paper's, with some settings changed."""
+        return load_experiment("confusion", None, {"name": self.study, **settings})
+
     def evolve(self, *changes: Mapping[str, Any]) -> list[RunFolder]:
         """Finished runs of the paper's experiment, each with some settings changed."""
         runs = []
         with ExitStack() as locks, Progress(self.study, shown=self.shown) as watch:
             for settings in changes:
-                experiment = load_experiment("confusion", None, {"name": self.study, **settings})
+                experiment = self.experiment(settings)
                 key = hashlib.sha256(repr(sorted(settings.items())).encode()).hexdigest()[:8]
                 path = self.folder / "work" / f"run-{key}"
                 locks.enter_context(locked(path))

@@ -9,14 +9,16 @@ from matplotlib.figure import Figure
 from preyevo.common.stats import difference, estimate
 from preyevo.evo import scoring
 from preyevo.evo.breeding import Breeder
+from preyevo.evo.champion import Champion
 from preyevo.evo.crowning import pick
 from preyevo.evo.experiment import Lineage
 from preyevo.evo.folder import RunFolder
 from preyevo.evo.scheduler import Flow, Work, drive
+from preyevo.evo.search import Search
 from preyevo.experiments.reports import tables
 from preyevo.experiments.reports.figures import marks
 from preyevo.experiments.studies.comparing import claim_higher
-from preyevo.experiments.studies.evolving import QUICK, default_runs, run_seeds
+from preyevo.experiments.studies.evolving import QUICK, default_champions, run_seeds
 from preyevo.experiments.studies.lab import Lab
 from preyevo.experiments.style import CYCLE
 
@@ -38,28 +40,24 @@ def study(lab: Lab) -> None:
     450, 900 and 1,800 episodes, 8 runs of every method pick a champion as usual, with 100 more
     episodes. Its fitness is its mean on 30 fresh seeds. Intervals are across runs.
     """
-    default, runs = default_runs(lab), 3 if lab.quick else 8
     budgets = (24, 48) if lab.quick else (450, 900, 1800)
-    shared: dict[str, Any] = dict(QUICK) if lab.quick else {"search.population": 30}
-    shared |= {"sweep.seed": run_seeds(lab, runs), "search.episodes": 1, "search.label_every": 0}
-    shared["search.generations"] = budgets[-1] // shared["search.population"]
-    others = lab.evolve(*(shared | {"search.label_episodes": 1} | m for m in METHODS.values()))
-    rows: list[dict[str, Any]] = []
+    shared: dict[str, Any] = dict(QUICK) if lab.quick else {}
+    shared |= {"sweep.seed": run_seeds(lab, 3 if lab.quick else 8), "search.label_every": 0}
+    shared["search.label_episodes"] = 1
+    sets = [shared, *(shared | {"search.episodes": 1} | each for each in METHODS.values())]
+    for each in sets:
+        search = lab.experiment(each).conditions[0].search
+        each["search.generations"] = budgets[-1] // _cost(search)
+    rows = [_row(DEFAULT, *pair) for pair in default_champions(lab)]
     flows = []
-    for method, run in {DEFAULT: default, **dict(zip(METHODS, others, strict=True))}.items():
-        for k, (lineage, champion) in enumerate(run.champions()):
-            search, place = (
-                lineage.condition.search,
-                {"pool": method, "seed": lineage.condition.seed},
-            )
-            each = search.population * search.episodes
-            rows.append(
-                place | {"episodes": each * search.generations, "fitness": champion.fitness}
-            )
-            for budget in budgets if k < runs else ():
-                if budget < each * search.generations:
-                    rows.append(place | {"episodes": budget})
-                    flows.append(_stop_early(run, lineage, budget // each, rows[-1]))
+    for method, run in zip((DEFAULT, *METHODS), lab.evolve(*sets), strict=True):
+        for lineage, champion in run.champions():
+            final = _row(method, lineage, champion)
+            rows.append(final)
+            for budget in budgets[:-1]:
+                rows.append(final | {"episodes": budget})
+                generations = budget // _cost(lineage.condition.search)
+                flows.append(_stop_early(run, lineage, generations, rows[-1]))
     drive(lab.executor, flows)
     table = pd.DataFrame(rows).sort_values("episodes", kind="stable")
     _claim(lab, table, budgets[-1])
@@ -68,6 +66,17 @@ def study(lab: Lab) -> None:
     lab.table("champions", table, "Each run's.")
     with lab.figure("methods", "Champions' fitness on fresh seeds, with 95% intervals.") as figure:
         _draw(figure, means)
+
+
+def _cost(search: Search) -> int:
+    """Episodes a generation."""
+    return search.population * search.episodes
+
+
+def _row(method: str, lineage: Lineage, champion: Champion) -> dict[str, Any]:
+    episodes = champion.generations * _cost(lineage.condition.search)
+    place = {"pool": method, "seed": lineage.condition.seed, "episodes": episodes}
+    return place | {"fitness": champion.fitness}
 
 
 def _stop_early(run: RunFolder, lineage: Lineage, generations: int, row: dict[str, Any]) -> Flow:

@@ -92,7 +92,7 @@ def study(lab: Lab) -> None:
     runs = lab.evolve(
         *(settings_of(point) | search | {"seed": seeds[k]} for k, point in enumerate(grid))
     )
-    entries = [entry for run in runs for entry in entries_of(run, lab.study)]
+    entries = [entry for run in runs for entry in entries_of(run.champions(), lab.study)]
     champions = tables.champions(entries).join(pd.DataFrame(grid))
     levels = pd.DataFrame(_levels(champions))
     _claim_conclusions(lab, levels)
@@ -184,7 +184,7 @@ def _calibrate(lab: Lab, point: dict[str, str], search: Settings) -> None:
     (seed,) = lab.seeds(1, "calibration")
     settings = {"seed": seed, "replicates": 4 if lab.quick else 25} | settings_of(point) | search
     (run,) = lab.evolve(settings)
-    champions = tables.champions(entries_of(run, lab.study))
+    champions = tables.champions(entries_of(run.champions(), lab.study))
     chosen = "; ".join(f"{factor} {level}" for factor, level in point.items())
     claim_mix(lab, f"The calibration ({chosen}) gives the published mix", champions)
     lab.table("calibration", beside_the_paper(champions), "The calibration on its new seeds.")
