@@ -193,6 +193,8 @@ def _claim_partners(lab: Lab, runs: pd.DataFrame) -> None:
         _level,
         published="independent of size above about 200 fish (section 4.4)",
         criterion="partners over those of 200 fish is within 10% of 1",
+        note="Ours still rise slowly. Fish at the edge have fewer partners, and their share falls "
+        "with size; we have not tested that this is the cause.",
     )
     control = _of(runs, GLOBAL)
     claim_all(
@@ -222,6 +224,8 @@ def _claim_shape(lab: Lab, runs: pd.DataFrame) -> None:
         lambda value: value.high < 0,
         published="direction only (Fig. 4.6 A)",
         criterion="convexity less that of 50 fish is below 0",
+        note="With seed 1 it falls with every number of sectors. With 10 the runs vary so much "
+        "that the interval just holds 0.",
     )
     control = runs[(runs.sectors == GLOBAL) & (runs["count"] >= 50)].groupby("count")
     claim_all(
@@ -255,7 +259,8 @@ def _claim_shape(lab: Lab, runs: pd.DataFrame) -> None:
         lambda value: value.mean > 0.95,
         published="except, at times, 10,000 fish with 10 sectors (Fig. 4.4)",
         criterion="the main group holds a mean share above 0.95, in every condition",
-        note="With 10 sectors ours can split from 300 fish on, far sooner than the thesis's.",
+        note="Ours can split from 300 fish on with 10 sectors, and from 2,000 with 30. That is far "
+        "sooner than the thesis's, whose weights we do not have.",
     )
 
 

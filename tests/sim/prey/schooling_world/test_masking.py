@@ -85,6 +85,15 @@ def test_the_tree_is_exact_in_a_large_school_and_skips_most_of_it():
     assert episode.school[EVALUATED, :2100].mean() < 50
 
 
+def test_empty_sectors_do_not_open_the_cells_beyond_the_range():
+    def in_a_sparse_grid(school):
+        school[X], school[Y] = 6 * np.array(divmod(np.arange(1024), 32))
+
+    episode = both_searches(1, 1, {}, arrange=in_a_sparse_grid, count=1024)
+    assert episode.school[PARTNERS, :1024].max() == 0
+    assert episode.school[EVALUATED, :1024].mean() < 10
+
+
 def test_the_tree_is_exact_while_predators_eat():
     world, predator = {"arena": "torus", "size": 6}, {"count": 3, "confusable": False}
     assert both_searches(150, 1, world, predator, count=70).alive < 60

@@ -204,7 +204,8 @@ def _measure_cells(
     deepest = spread(np.int32(0))
     for first in range(0, p.sectors, WIDTH):
         deepest = larger(deepest, load(eye, _DEPTH, first))
-    limit = -least(0 - deepest) if p.prune else _UNSEEN
+    # An empty sector's depth holds a column too, and so lies just past the key of the far cells.
+    limit = min(-least(0 - deepest), _STEPS << _BITS) if p.prune else _UNSEEN
     eldest, near = FAN * cell + 1, 0
     margin = 1e-4 * p.range + 1e-6 * period  # for rounding, in distances and in directions
     for first in range(0, FAN, WIDTH):
