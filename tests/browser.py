@@ -11,6 +11,7 @@ for anything but itself.
 
 import os
 import shutil
+import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -80,6 +81,14 @@ def ready(page, index=0):
     player.scroll_into_view_if_needed()
     player.and_(page.locator("[data-ready]")).wait_for()
     return player
+
+
+def until(page, expression):
+    """Wait for some JavaScript to be true. playwright's own wait uses `eval`, which pages ban."""
+    deadline = time.monotonic() + 30
+    while not page.evaluate(expression):
+        assert time.monotonic() < deadline, expression
+        page.wait_for_timeout(20)
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from preyevo.experiments.replays.pen import Pen
 from preyevo.experiments.replays.scene import scenes_of
 from preyevo.experiments.replays.stage import Stage
 from preyevo.sim.analysis import measures
-from tests.browser import chromium, ready, visit, watched  # noqa: F401
+from tests.browser import chromium, ready, until, visit, watched  # noqa: F401
 from tests.experiments.replays.clips import ODD, clip_of, hunted, odd, ring
 
 # ruff: noqa: F811
@@ -146,7 +146,7 @@ def test_the_player_and_the_pictures_show_the_same(show, camera, monkeypatch):
     monkeypatch.setattr(Pen, "text", lambda *_: 0)
     player.page.evaluate("CanvasRenderingContext2D.prototype.fillText = () => {}; 0")
     player.page.add_style_tag(content=".replay canvas { width: 320px }")
-    player.page.wait_for_function("document.querySelector('figure').player.side === 320")
+    until(player.page, "document.querySelector('figure').player.side === 320")
     scenes = scenes_of(clips)
     for time in (2.1, 100.0):
         scrub(player, time)
@@ -174,7 +174,7 @@ def test_a_gallery_loads_each_player_when_seen_and_keeps_to_the_frames_held(visi
     first = ready(page)
     assert "Shows 20–50 s of 120 s" in first.inner_text()
     assert page.locator("[data-ready]").count() == 1
-    page.wait_for_function("document.querySelector('figure').player.time > 20")
+    until(page, "document.querySelector('figure').player.time > 20")
     second = ready(page, 1)
     second.get_by_role("button", name="Pause").click()
     ends = []

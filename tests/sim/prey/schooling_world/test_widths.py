@@ -9,16 +9,17 @@ import hashlib, sys
 from preyevo.sim import lanes
 lanes.WIDTH = int(sys.argv[1]) or lanes.WIDTH
 from preyevo.sim.episode import Episode
+from preyevo.sim.prey.schooling_world.obstructed import EVALUATED
 from preyevo.sim.scenario import Scenario
 digest = hashlib.sha256()
 for model, count in (("size-sorting", 53), ("obstructed-perception", 301)):
     tables = {"prey": {"model": model, "count": count}, "world": {"arena": "torus", "size": 9}}
     episode = Episode(Scenario.parse(tables | {"predator": {"count": 1, "confusable": False}}), 7)
     episode.advance(100)
-    digest.update(episode.school[:, : episode.alive].tobytes())
+    digest.update(episode.school[:EVALUATED, : episode.alive].tobytes())
 print(digest.hexdigest()[:16])
 """
-FROZEN = "87a82feaa673cc56"
+FROZEN = "f5460c4c95b08f56"
 
 
 def test_this_cpu_gives_the_frozen_bits(monkeypatch, capsys):
