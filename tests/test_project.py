@@ -29,6 +29,11 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_built_in_calibration_is_the_one_that_the_study_found():
+    found = ROOT / "results" / "sensitivity" / "calibration.toml"
+    assert load_experiment("calibration").to_dict() == load_experiment(found).to_dict()
+
+
 def test_the_wheel_holds_every_file_of_the_package(tmp_path):
     source = tmp_path / "source"
     shutil.copytree(

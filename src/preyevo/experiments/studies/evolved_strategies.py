@@ -25,12 +25,12 @@ from preyevo.experiments.studies.lab import Lab
 _MIX = (
     "With seed 1, schools and mills are as common as published, but oscillating and compact groups "
     "never win. Such genomes exist and survive well, but in those that we know, about 80 to 90 of "
-    "the 100 prey end in collision, which the fitness punishes. The study `sensitivity` varies the "
-    "settings that the paper leaves open."
+    "the 100 prey end in collision, which the fitness punishes. In the study `sensitivity`, "
+    "compact groups do win if the predator turns freely."
 )
 _SURVIVORS = (
-    "With seed 1, ours survive better, and swarms most of all. The cause is not known. The paper "
-    "gives neither the predator's turning limit nor the rings, and `sensitivity` varies both."
+    "With seed 1, ours survive better, and swarms most of all. The paper gives no turning limit "
+    "for the predator, and in `sensitivity` one that turns freely leaves about 25 fewer survivors."
 )
 
 

@@ -67,6 +67,18 @@ _EFFECTS = {
     "doubling": ("Denser groups are safer", "Survivors per doubling of NND", -1),
     "strays": ("Moving groups lose more strays", "Solitude, moving less stationary", 1),
 }
+_NOTES = {
+    "doubling": "With seed 1 every level has the paper's sign, but three intervals hold 0.",
+    "strays": "With seed 1 it is clear only against the predator that turns 40° a step, as in "
+    "`evolved-strategies`. The other levels include the freely turning one, and their intervals "
+    "are too wide to show an effect of that size.",
+}
+_CALIBRATION = (
+    "This is weak support. With seed 1 the test only just passes, and the distance is no smaller "
+    "than the defaults' in `evolved-strategies`. Far fewer prey survive than the paper's, and no "
+    "run of this study oscillates. Compact groups evolve only against the freely turning predator. "
+    "Choosing each factor alone ignores how they interact."
+)
 
 
 def study(lab: Lab) -> None:
@@ -177,6 +189,7 @@ def _claim_conclusions(lab: Lab, levels: pd.DataFrame) -> None:
             f"{agree.sum()} of {len(levels)} levels, reversed at {opposed or 'none'}",
             holds=agree.all(),
             criterion=f"the interval lies {'above' if sign > 0 else 'below'} 0 at every level",
+            note=_NOTES.get(name, ""),
         )
 
 
@@ -186,10 +199,14 @@ def _calibrate(lab: Lab, point: dict[str, str], search: Settings) -> None:
     (run,) = lab.evolve(settings)
     champions = tables.champions(entries_of(run.champions(), lab.study))
     chosen = "; ".join(f"{factor} {level}" for factor, level in point.items())
-    claim_mix(lab, f"The calibration ({chosen}) gives the published mix", champions)
+    claim = f"The mix of the calibration ({chosen}) cannot be told from the published one"
+    claim_mix(lab, claim, champions, _CALIBRATION)
     lab.table("calibration", beside_the_paper(champions), "The calibration on its new seeds.")
     text = tomli_w.dumps(overrides.apply({"name": "calibration"}, settings))
-    lab.text("calibration.toml", text, "Its settings, for `preyevo evolve`.")
+    head = (
+        "# A fit to Table 5.2 of Kunz 2011 by the study `sensitivity`, not the authors' settings.\n"
+    )
+    lab.text("calibration.toml", head + text, "Its settings, for `preyevo evolve`.")
 
 
 def _draw_effects(figure: Figure, levels: pd.DataFrame) -> None:
