@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from preyevo.common.stats import difference, estimate
-from preyevo.evo.champion import PREDATORS, baseline
+from preyevo.evo.champion import baseline
 from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.reports.entries import Entry
 from preyevo.experiments.reports.figures import marks
@@ -23,8 +23,24 @@ from preyevo.sim import Scenario, play
 
 CONFUSED = "confusable, survivors"
 CONTROLS = {f"unconfusable, {fitness}": fitness for fitness in ("survivors", "survival-time")}
+AGILE = "agile, survival-time"
+PREDATORS = {
+    "confusable": {"confusable": True, "max_turn": 40.0},
+    "unconfusable": {"confusable": False, "max_turn": 40.0},
+    "agile": {"confusable": False, "max_turn": 180.0},
+}
 IGNORING = "prey that ignore each other"
 _OUTCOMES = {"survivors": "Survivors of 100", "time": "Share of the episode lived"}
+_ORBIT = (
+    "With seed 1 these groups trap the predator. They circle at their turning limit, which is also "
+    "its own, so it can orbit one target for the rest of the episode and never reach it. That "
+    "comes from our choice of its limit, and should not be read as a finding about fish."
+)
+_DENSE = (
+    "With seed 1 they are far safer than prey that ignore each other. But the champions of the "
+    "unconfusable predator are safer still, as they pack so tightly that most collide. "
+    "Against the confusable predator the paper's fitness punishes that."
+)
 
 
 def study(lab: Lab) -> None:
@@ -32,17 +48,21 @@ def study(lab: Lab) -> None:
 
     The evolution of `evolved-strategies`, whose 25 champions this study shares, is repeated against
     the unconfusable predator: 8 runs with the paper's fitness and 8 with the mean survival time
-    (quick: 3 short runs each). A set of champions is named by its predator and its fitness.
+    (quick: 3 short runs each). A further 8 meet an *agile* predator, which is unconfusable and
+    turns freely; we added it on seeing that prey exploit the other's turning limit. A set of
+    champions is named by its predator and its fitness.
 
-    Each champion then meets both predators on the 30 seeds that never chose it. Prey that ignore
-    each other play those of the 25 runs. A champion is cohesive if, against its own predator, it is
-    not dispersed and keeps half its prey or more in groups. Intervals are across runs.
+    Each champion then meets all three predators on the 30 seeds that never chose it. Prey that
+    ignore each other play those of the 25 runs. A champion is cohesive if, against its own
+    predator, it is not dispersed and keeps half its prey or more in groups. Intervals are across
+    runs.
     """
     control = {"predator.confusable": False, "sweep.seed": run_seeds(lab, 3 if lab.quick else 8)}
     control |= QUICK if lab.quick else {}
-    runs = lab.evolve(*(control | {"search.fitness": fitness} for fitness in CONTROLS.values()))
+    sets = {pool: control | {"search.fitness": fitness} for pool, fitness in CONTROLS.items()}
+    sets[AGILE] = control | {"search.fitness": "survival-time", "predator.max_turn": 180.0}
     entries = entries_of(default_champions(lab), CONFUSED)
-    for pool, run in zip(CONTROLS, runs, strict=True):
+    for pool, run in zip(sets, lab.evolve(*sets.values()), strict=True):
         entries += entries_of(run.champions(), pool)
     champions, trials = tables.champions(entries), _cross(lab, entries)
     _claim_grouping(lab, champions)
@@ -52,10 +72,10 @@ def study(lab: Lab) -> None:
     columns = ["pool", "name", "label", "agreement", "grouped_share", "nnd", "survivors"]
     genes = [column for column in champions if column.startswith("gene.")]
     lab.table("champions", champions[columns + genes], "Each champion, against its own predator.")
-    with lab.figure("mix", "The strategies that evolved.", size=(7, 2.4)) as figure:
+    with lab.figure("mix", "The strategies that evolved.", size=(7, 2.8)) as figure:
         figures.draw_mix(figure, tables.strategies(champions))
     caption = "Each champion against each predator. Its mark is its label against its own."
-    with lab.figure("survival", caption, size=(9, 4.8)) as figure:
+    with lab.figure("survival", caption, size=(9, 7.2)) as figure:
         _draw_trials(figure, trials)
 
 
@@ -71,8 +91,8 @@ def _cross(lab: Lab, entries: list[Entry]) -> pd.DataFrame:
     players += [(IGNORING, "", each, baseline(each.scenario)) for each in own]
     places, jobs = [], []
     for pool, label, entry, scenario in players:
-        for predator, confusable in PREDATORS.items():
-            faced = scenario.changed(predator={"confusable": confusable}).to_dict()
+        for predator, settings in PREDATORS.items():
+            faced = scenario.changed(predator=settings).to_dict()
             jobs += [(faced, seed) for seed in entry.seeds]
             places += [(pool, entry.name, label, predator)] * len(entry.seeds)
     keys = ["pool", "name", "label", "predator"]
@@ -84,16 +104,18 @@ def _cross(lab: Lab, entries: list[Entry]) -> pd.DataFrame:
 def _claim_grouping(lab: Lab, champions: pd.DataFrame) -> None:
     counts = cohesive(champions).groupby(champions["pool"]).agg(["sum", "size"])
     hits, runs = counts.loc[CONFUSED]
-    for pool, fitness in CONTROLS.items():
+    cases = {pool: f"when fitness is {fitness}" for pool, fitness in CONTROLS.items()}
+    for pool, case in (cases | {AGILE: "when the predator is agile"}).items():
         few, tries = counts.loc[pool]
         p = stats.fisher_exact([[hits, runs - hits], [few, tries - few]], "greater").pvalue
         lab.claim(
-            f"Grouping needs confusion, when fitness is {fitness}",
+            f"Grouping needs confusion, {case}",
             published="not run",
             measured=f"{few} of {tries} cohesive without it, share {share(few, tries):.2f}; "
             f"{hits} of {runs} with it; p = {p:.2g}",
             holds=2 * few < tries and p < 0.05,
             criterion="under half are cohesive, and fewer than with confusion by Fisher's test",
+            note=_ORBIT if pool == next(iter(CONTROLS)) else "",
         )
 
 
@@ -115,12 +137,24 @@ def _claim_survival(lab: Lab, trials: pd.DataFrame) -> None:
             measured=f"{_OUTCOMES[outcome].lower()}: {estimate(own):{spec}}; {others}",
             holds=all(difference(sign * own, sign * each).low > 0 for each in rivals.values()),
             criterion="the interval of the difference from each other set excludes 0, on that side",
+            note=_DENSE if predator == "confusable" else "",
         )
+    limited, agile = (
+        pd.concat(of(pool, predator, "survivors") for pool in CONTROLS)
+        for predator in ("unconfusable", "agile")
+    )
+    lab.claim(
+        "Groups that evolved without confusion rely on the predator's turning limit",
+        published="not run",
+        measured=f"survivors: {estimate(limited):.1f} with it, {estimate(agile):.1f} without",
+        holds=difference(limited, agile).low > 0,
+        criterion="the interval of the difference lies above 0",
+    )
 
 
 def _draw_trials(figure: Figure, trials: pd.DataFrame) -> None:
     pools = list(trials["pool"].unique())
-    grid = figure.subplots(2, 2, sharex="col", sharey=True)
+    grid = figure.subplots(len(PREDATORS), 2, sharex="col", sharey=True)
     for row, predator in zip(grid, PREDATORS, strict=True):
         row[0].set_title(f"Against the {predator} predator")
         faced = trials[trials["predator"] == predator]
