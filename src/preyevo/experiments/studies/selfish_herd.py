@@ -1,6 +1,5 @@
 """Individual selection, beside the clones of Kunz, Züblin & Hemelrijk 2006."""
 
-from preyevo.evo.champion import PREDATORS
 from preyevo.experiments.reports import figures, tables
 from preyevo.experiments.studies.comparing import (
     claim_grouping,
@@ -19,9 +18,13 @@ _LEVELS: dict[str, dict[str, object]] = {
     "selfish": {"search.level": "individual", "search.episodes": 4, "search.generations": 375},
     "clones": {"search.episodes": 1, "search.generations": 50},
 }
+PREDATORS: dict[str, dict[str, object]] = {
+    "confusable": {},
+    "unconfusable": {"predator.confusable": False, "predator.max_turn": 180.0},
+}
 SETS = {
-    f"{level}, {predator}": _SHARED | search | {"predator.confusable": confusable}
-    for predator, confusable in PREDATORS.items()
+    f"{level}, {predator}": _SHARED | search | hunter
+    for predator, hunter in PREDATORS.items()
     for level, search in _LEVELS.items()
 }
 
@@ -35,6 +38,8 @@ def study(lab: Lab) -> None:
     with tournament selection. Neither pays for collisions: the paper's fitness is 0 for all once
     the unconfusable predator has eaten them. Each set has 7 runs (quick: 2 brief ones, which only
     show that the study runs). Strays are the share of the living that are in no sizeable group.
+
+    The unconfusable predator turns freely, as prey trap the usual one (see `confusion-control`).
     """
     entries = evolve_sets(lab, SETS, 7)
     champions = tables.champions(entries)
