@@ -36,6 +36,10 @@ _ORBIT = (
     "its own, so it can orbit one target for the rest of the episode and never reach it. That "
     "comes from our choice of its limit, and should not be read as a finding about fish."
 )
+_AGILE = (
+    "The 25 runs differ from these in the predator's turn and in the fitness too. Against a "
+    "confusable predator that turns freely, all 36 runs of `sensitivity` with seed 1 are cohesive."
+)
 _DENSE = (
     "With seed 1 they are far safer than prey that ignore each other. But the champions of the "
     "unconfusable predator are safer still, as they pack so tightly that most collide. "
@@ -115,7 +119,7 @@ def _claim_grouping(lab: Lab, champions: pd.DataFrame) -> None:
             f"{hits} of {runs} with it; p = {p:.2g}",
             holds=2 * few < tries and p < 0.05,
             criterion="under half are cohesive, and fewer than with confusion by Fisher's test",
-            note=_ORBIT if pool == next(iter(CONTROLS)) else "",
+            note={"unconfusable, survivors": _ORBIT, AGILE: _AGILE}.get(pool, ""),
         )
 
 
