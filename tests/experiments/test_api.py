@@ -188,8 +188,8 @@ def test_every_public_name_exists():
 def test_a_shipped_champion_has_its_strategy_and_replays_its_run(name):
     result = json.loads(CHAMPIONS[name].read_text())["result"]
     assert preyevo.classify(name, episodes=1).label == result["label"] == name
-    reported = result["trials"]["champion"]["confusable"]
-    assert preyevo.evaluate(name, episodes=3).survivors == reported[:3]
+    survivors = preyevo.evaluate(name, episodes=len(result["seeds"])).survivors
+    assert sum(survivors) / len(survivors) == pytest.approx(result["survivors"], rel=1e-5)
 
 
 def test_every_strategy_that_evolved_is_shipped():

@@ -6,19 +6,23 @@ import pandas as pd
 from preyevo.common.stats import estimate
 from preyevo.evo.search import USUAL_MAP
 from preyevo.experiments.reports import figures, searches, tables
+from preyevo.experiments.reports.entries import Entry
 from preyevo.experiments.reports.page import Page
 from preyevo.experiments.reports.sections import atlas
 from preyevo.experiments.studies.comparing import evolve_sets
 from preyevo.experiments.studies.evolving import PUBLISHED
 from preyevo.experiments.studies.lab import Lab
 
-SETTINGS = {
+_SEARCH = {
     "search.algorithm": "map-elites",
-    "search.fitness": "survival-time",
     "search.generations": 80,
     "search.episodes": 1,
     "search.final_episodes": 3,
     "search.report_episodes": 10,
+}
+SETS = {
+    "free collisions": _SEARCH | {"search.fitness": "survival-time"},
+    "costly collisions": _SEARCH | {"search.fitness": "survivors"},
 }
 
 
@@ -26,30 +30,63 @@ def study(lab: Lab) -> None:
     """Which strategies can these prey have, and how safe is each?
 
     MAP-Elites fills a grid of polarisation, rotation and the amplitude of oscillation with the
-    genomes that live longest before the confusable predator. Collisions cost nothing here. There
-    are 3 runs of 80 generations of 30 genomes (quick: 2 brief runs, which only show that the study
-    runs). Each elite is placed by the first 200 s of 3 fresh episodes. Its survivors are from 10
-    others, and its label from 3 of those. The map takes each cell's best elite from any run.
+    genomes that do best before the confusable predator. In one map collisions are free, and fitness
+    is the time lived. In the other they cost, as in the paper's fitness; we added it on seeing that
+    compact groups take the swarms' cells in the first. Each has 3 runs of 80 generations of 30
+    genomes (quick: 2 brief runs, which only show that the study runs), and takes each cell's best
+    elite from any of them. An elite is placed by the first 200 s of 3 fresh episodes. Its survivors
+    are from 10 others, and its label from 3 of those.
     """
-    entries = evolve_sets(lab, {lab.study: SETTINGS}, 3)
-    found = searches.elites(entries)
-    cells = searches.atlas(found).drop(columns="file")
-    every = searches.atlas([(entry, elite) for entry in entries for elite in entry.atlas or ()])
-    counts = cells["label"].value_counts()
-    lab.claim(
-        "The map holds all five of the paper's strategies",
-        published=", ".join(PUBLISHED),
-        measured=f"of {len(cells)} cells: " + ", ".join(f"{n} {s}" for s, n in counts.items()),
-        holds=all(label in counts for label in PUBLISHED),
-        criterion="each is the label of a cell",
+    entries = evolve_sets(lab, SETS, 3)
+    maps, runs = [], []
+    for pool in SETS:
+        own = [entry for entry in entries if entry.pool == pool]
+        maps.append(_cells(own).assign(pool=pool))
+        runs += [_cells([entry]).assign(pool=pool) for entry in own]
+        caption = f"Survivors over the map with {pool}."
+        with lab.figure(pool.replace(" ", "-"), caption, size=(9.3, 3.6)) as figure:
+            figures.draw_atlas(figure, maps[-1], USUAL_MAP, 100)
+    cells, every = pd.concat(maps), pd.concat(runs)
+    _claim(lab, cells, every)
+    lab.table("atlas", cells, "Each cell's elite.")
+    by_run = every.groupby(["pool", "label", "name"])["survivors"].max().reset_index()
+    lab.table(
+        "strategies",
+        tables.means(by_run, ["pool", "label"], ["survivors"]),
+        "The survivors of each strategy's safest cell, across the runs that found it. As the "
+        "safest of several, they are a little flattered.",
     )
-    reached = every[every["label"].isin(list(PUBLISHED))].groupby("name")["label"].nunique()
+    page = Page(lab.folder / "atlas.html", "An atlas of strategies")
+    atlas.add(page, entries, lab.shown)
+    page.save()
+    lab.captions["atlas.html"] = "The same maps, in which a click on a cell plays its genome."
+
+
+def _cells(entries: list[Entry]) -> pd.DataFrame:
+    found = searches.elites(entries)
+    weights = np.array([elite.genes["weights"] for _, elite in found])
+    genes = pd.DataFrame(weights).rename(columns=lambda k: f"gene.weights.{k + 1}")
+    return searches.atlas(found).drop(columns="file").join(genes)
+
+
+def _claim(lab: Lab, cells: pd.DataFrame, every: pd.DataFrame) -> None:
+    for pool, own in cells.groupby("pool", sort=False):
+        counts = own["label"].value_counts()
+        lab.claim(
+            f"The map with {pool} holds all five of the paper's strategies",
+            published=", ".join(PUBLISHED),
+            measured=f"of {len(own)} cells: " + ", ".join(f"{n} {s}" for s, n in counts.items()),
+            holds=all(label in counts for label in PUBLISHED),
+            criterion="each is the label of a cell",
+        )
+    by_run = every.groupby(["pool", "name"], sort=False)["label"]
+    reached = by_run.agg(lambda labels: len(set(labels) & set(PUBLISHED)))
     lab.claim(
-        "So does each run's own map",
+        "Each run's own map holds all five",
         published="not run",
         measured=f"{', '.join(map(str, reached))} strategies, in "
-        f"{estimate(every.groupby('name').size()):.0f} cells a run",
-        holds=(reached == len(PUBLISHED)).sum() == len(entries),
+        f"{estimate(by_run.size()):.0f} cells a run",
+        holds=(reached == len(PUBLISHED)).all(),
         criterion="all five in every run",
     )
     safe = cells.loc[cells["survivors_low"] > 50, "label"].value_counts()
@@ -58,21 +95,5 @@ def study(lab: Lab) -> None:
         published="62 to 82 survivors (Table 5.2)",
         measured="such cells: " + ", ".join(f"{safe.get(s, 0)} {s}" for s in PUBLISHED),
         holds=all(label in safe for label in PUBLISHED),
-        criterion="each has a cell whose interval lies above 50 survivors",
+        criterion="in one map or the other, each has a cell whose interval lies above 50 survivors",
     )
-    weights = np.array([elite.genes["weights"] for _, elite in found])
-    genes = pd.DataFrame(weights).rename(columns=lambda k: f"gene.weights.{k + 1}")
-    lab.table("atlas", cells.join(genes), "Each cell's elite.")
-    by_run = every.groupby(["label", "name"])["survivors"].max().reset_index()
-    lab.table(
-        "strategies",
-        tables.means(by_run, ["label"], ["survivors"]),
-        "The survivors of each strategy's safest cell, across the runs that found it. As the "
-        "safest of several, they are a little flattered.",
-    )
-    with lab.figure("atlas", "Survivors over the map.", size=(9.3, 3.6)) as figure:
-        figures.draw_atlas(figure, cells, USUAL_MAP, 100)
-    page = Page(lab.folder / "atlas.html", "An atlas of strategies")
-    atlas.add(page, entries, lab.shown)
-    page.save()
-    lab.captions["atlas.html"] = "The same map, in which a click on a cell plays its genome."
