@@ -42,7 +42,13 @@ def evolve_sets(lab: Lab, sets: Mapping[str, Settings], runs: int) -> list[Entry
 
 
 def claim_higher(
-    lab: Lab, claim: str, table: pd.DataFrame, column: str, pools: tuple[str, str], published: str
+    lab: Lab,
+    claim: str,
+    table: pd.DataFrame,
+    column: str,
+    pools: tuple[str, str],
+    published: str,
+    note: str = "",
 ) -> None:
     """That the first of two sets has more of something than the second."""
     first, second = (table.loc[table["pool"] == pool, column] for pool in pools)
@@ -54,6 +60,7 @@ def claim_higher(
         f"{estimate(second)}; difference {gap}",
         holds=gap.low > 0,
         criterion="the interval of the difference lies above 0",
+        note=note,
     )
 
 

@@ -29,6 +29,14 @@ METHODS = {
     "random search": {"search.algorithm": "random"},
 }
 MARGIN = 0.05  # of fitness
+_EASY = (
+    "With seed 1 the aim is an easy one, as the default GA itself gains nothing after 900 "
+    "episodes. The margin is wide enough for random search too, so read the difference."
+)
+_CLOSE = (
+    "With seed 1 the methods end within 0.05 of one another, and 8 runs cannot resolve 0.02. Good "
+    "genomes are common among nine weights; harder searches may set the methods further apart."
+)
 
 
 def study(lab: Lab) -> None:
@@ -99,10 +107,12 @@ def _claim(lab: Lab, table: pd.DataFrame, budget: int) -> None:
             measured=f"{estimate(own)} against {estimate(final['fitness'])}; difference {gap}",
             holds=gap.low > -MARGIN,
             criterion=f"the interval of the difference lies above −{MARGIN}",
+            note=_EASY if method == "tournament GA" else "",
         )
     for pair in (("CMA-ES", DEFAULT), ("CMA-ES", "tournament GA"), (DEFAULT, "random search")):
         claim = f"At equal episodes, {pair[0]} beats {pair[1]}"
-        claim_higher(lab, claim, equal, "fitness", pair, "not run")
+        note = _CLOSE if pair[0] == DEFAULT else ""
+        claim_higher(lab, claim, equal, "fitness", pair, "not run", note)
 
 
 def _draw(figure: Figure, means: pd.DataFrame) -> None:
