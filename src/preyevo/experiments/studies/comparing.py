@@ -71,7 +71,9 @@ def grouping(table: pd.DataFrame, pool: str) -> tuple[int, int, str]:
     return hits, runs, f"{hits} of {runs} cohesive; share {share(hits, runs):.2f}"
 
 
-def claim_grouping(lab: Lab, claim: str, table: pd.DataFrame, pool: str, published: str) -> None:
+def claim_grouping(
+    lab: Lab, claim: str, table: pd.DataFrame, pool: str, published: str, note: str = ""
+) -> None:
     hits, runs, measured = grouping(table, pool)
     lab.claim(
         claim,
@@ -79,6 +81,7 @@ def claim_grouping(lab: Lab, claim: str, table: pd.DataFrame, pool: str, publish
         measured=measured,
         holds=2 * hits > runs,
         criterion="most champions are not dispersed, and keep half their prey or more in groups",
+        note=note,
     )
 
 

@@ -27,6 +27,14 @@ SETS = {
     for predator, hunter in PREDATORS.items()
     for level, search in _LEVELS.items()
 }
+_NO_HERD = (
+    "This predator eats nearly all prey, selfish or not, and the labels are from the time that "
+    "they lived. Clones scatter too. A slower predator, or another mode of attack, is untested."
+)
+_NO_STRAYS = (
+    "With free collisions both kinds pack into one knot, and neither leaves strays. So the study "
+    "cannot tell whether selfishness removes the strays of the paper's looser groups."
+)
 
 
 def study(lab: Lab) -> None:
@@ -44,13 +52,12 @@ def study(lab: Lab) -> None:
     entries = evolve_sets(lab, SETS, 7)
     champions = tables.champions(entries)
     champions["strays"] = 1 - champions["grouped_share"]
-    for predator, words in zip(PREDATORS, ("with", "without"), strict=True):
+    for predator, words, note in zip(PREDATORS, ("with", "without"), ("", _NO_HERD), strict=True):
         claim = f"Selfish prey group {words} confusion"
-        claim_grouping(lab, claim, champions, f"selfish, {predator}", "not run")
+        claim_grouping(lab, claim, champions, f"selfish, {predator}", "not run", note)
     pools = "clones, confusable", "selfish, confusable"
-    claim_higher(
-        lab, "Clones have more strays than selfish prey", champions, "strays", pools, "not run"
-    )
+    claim = "Clones have more strays than selfish prey"
+    claim_higher(lab, claim, champions, "strays", pools, "not run", _NO_STRAYS)
     claim_higher(
         lab, "More clones than selfish prey survive", champions, "survivors", pools, "not run"
     )
