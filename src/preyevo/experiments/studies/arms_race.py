@@ -26,6 +26,11 @@ _RACE = {
     "search.episodes": 2,
 }
 SETS = {name: _RACE | {"predator.confusable": flag} for name, flag in PREDATORS.items()}
+_LEVEL = (
+    "With seed 1 most of either side's gain comes in the first third. After that, differences "
+    "between generations are small, and 80 generations cannot tell a standstill from slow gains "
+    "or small cycles."
+)
 
 
 def study(lab: Lab) -> None:
@@ -63,7 +68,8 @@ def study(lab: Lab) -> None:
         holds=few == 0,
         criterion="no champion is cohesive",
     )
-    for prefix, when in (("", "over the whole run"), ("late_", "in its later half")):
+    spans = ("", "over the whole run", ""), ("late_", "in a run's later half", _LEVEL)
+    for prefix, when, note in spans:
         sides = {side: estimate(progress[prefix + side]) for side in ("prey", "predator")}
         lab.claim(
             f"Both sides make progress {when}",
@@ -72,6 +78,7 @@ def study(lab: Lab) -> None:
             holds=all(value.low > 0.5 for value in sides.values()),
             criterion="over all runs, later generations beat earlier ones in more than half the "
             "comparisons, by the interval",
+            note=note,
         )
     outcomes = {"survivors": "Survivors of 50", "grouped_share": "Share in groups"}
     show_sets(lab, champions, outcomes | {"nnd": "NND (m)"})
