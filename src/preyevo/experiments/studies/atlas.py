@@ -24,6 +24,13 @@ SETS = {
     "free collisions": _SEARCH | {"search.fitness": "survival-time"},
     "costly collisions": _SEARCH | {"search.fitness": "survivors"},
 }
+_NOTES = {
+    "free collisions": "With seed 1 it lacks swarming. A cell keeps only its best genome, and the "
+    "axes do not tell a swarm from a compact group, which is safer.",
+    "costly collisions": "The map's axes leave out density, so compact groups share cells with the "
+    "other strategies. With seed 1 just one is left.",
+}
+_RARE = "Some strategies hold only a cell or two, so a single run of this length can miss one."
 
 
 def study(lab: Lab) -> None:
@@ -35,7 +42,8 @@ def study(lab: Lab) -> None:
     compact groups take the swarms' cells in the first. Each has 3 runs of 80 generations of 30
     genomes (quick: 2 brief runs, which only show that the study runs), and takes each cell's best
     elite from any of them. An elite is placed by the first 200 s of 3 fresh episodes. Its survivors
-    are from 10 others, and its label from 3 of those.
+    are from 10 others, and its label from the whole of 3 of those. So a group that changes its
+    state late or by chance may have a label that is at odds with its cell.
     """
     entries = evolve_sets(lab, SETS, 3)
     maps, runs = [], []
@@ -78,6 +86,7 @@ def _claim(lab: Lab, cells: pd.DataFrame, every: pd.DataFrame) -> None:
             measured=f"of {len(own)} cells: " + ", ".join(f"{n} {s}" for s, n in counts.items()),
             holds=all(label in counts for label in PUBLISHED),
             criterion="each is the label of a cell",
+            note=_NOTES[str(pool)],
         )
     by_run = every.groupby(["pool", "name"], sort=False)["label"]
     reached = by_run.agg(lambda labels: len(set(labels) & set(PUBLISHED)))
@@ -88,6 +97,7 @@ def _claim(lab: Lab, cells: pd.DataFrame, every: pd.DataFrame) -> None:
         f"{estimate(by_run.size()):.0f} cells a run",
         holds=(reached == len(PUBLISHED)).all(),
         criterion="all five in every run",
+        note=_RARE,
     )
     safe = cells.loc[cells["survivors_low"] > 50, "label"].value_counts()
     lab.claim(
